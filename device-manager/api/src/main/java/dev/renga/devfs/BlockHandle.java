@@ -1,0 +1,32 @@
+package dev.renga.devfs;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SeekableByteChannel;
+import org.osgi.annotation.versioning.ProviderType;
+
+/**
+ * An open disk, read and written at any offset and length. Thread-safe. A read is short only at the
+ * end of the disk. A write that would pass the end writes nothing and throws {@link IOException},
+ * as do a write to a read-only disk and {@link #truncate}.
+ */
+@ProviderType
+public interface BlockHandle extends SeekableByteChannel {
+  /** The size of a logical block. Access in whole blocks is fastest. */
+  int blockSize() throws IOException;
+
+  /** Whether the disk refuses writes. */
+  boolean isReadOnly() throws IOException;
+
+  /** Reads at an offset, leaving the handle's position alone. Returns -1 at or past the end. */
+  int read(ByteBuffer into, long offset) throws IOException;
+
+  /** Writes at an offset, leaving the handle's position alone. */
+  int write(ByteBuffer from, long offset) throws IOException;
+
+  /** Makes every completed write durable. */
+  void flush() throws IOException;
+
+  @Override
+  void close();
+}

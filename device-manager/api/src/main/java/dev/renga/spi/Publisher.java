@@ -1,0 +1,55 @@
+package dev.renga.spi;
+
+import dev.renga.devfs.Device;
+import dev.renga.devfs.Publication;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.function.Consumer;
+import org.osgi.annotation.versioning.ProviderType;
+
+/** Devfs as the device manager sees it. Thread-safe. Only {@link Binding#drain} blocks. */
+@ProviderType
+public interface Publisher {
+  /**
+   * Reserves a path for a driver's device, which clients see after {@link Binding#open}. It calls
+   * the device, so it is for the driver's thread.
+   *
+   * @throws IllegalArgumentException if the path is malformed or taken
+   */
+  Binding bind(Owner owner, String path, Device device);
+
+  /** Numbers the open entries that have no number yet, in the given order of their nodes' paths. */
+  void assignNumbers(Comparator<String> treeOrder);
+
+  /**
+   * Gives up on the retired entries that found no successor: their handles find the device gone.
+   */
+  void dropRetired();
+
+  /**
+   * Who publishes.
+   *
+   * @param timeLimit how long one call into the device may take
+   * @param onFault hears of a call that threw what it should not, or took too long
+   */
+  record Owner(String driver, String node, Duration timeLimit, Consumer<Throwable> onFault) {}
+
+  /** One driver's tenure of an entry. */
+  @ProviderType
+  interface Binding extends Publication {
+    /** Lets calls in: at first, or after {@link #hold}. It succeeds a retired entry of its node. */
+    void open();
+
+    /** Makes new calls wait. */
+    void hold();
+
+    /** Waits for the calls in flight, and says whether they ended in time. */
+    boolean drain(Duration timeout) throws InterruptedException;
+
+    /** Ends the tenure of a held binding, and keeps its handles waiting for a successor. */
+    void retire(String reason);
+
+    /** Ends the tenure at once: calls fail from now on. One that never opened affects no handle. */
+    void revoke(String reason);
+  }
+}

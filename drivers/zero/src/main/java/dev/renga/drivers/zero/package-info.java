@@ -1,0 +1,5 @@
+/** The zero device. */
+@NullMarked
+package dev.renga.drivers.zero;
+
+import org.jspecify.annotations.NullMarked;
