@@ -1,0 +1,5 @@
+/** A machine that is only a board's description. */
+@NullMarked
+package dev.renga.machines.dtb.internal;
+
+import org.jspecify.annotations.NullMarked;
