@@ -1,0 +1,5 @@
+/** Virtio disks. */
+@NullMarked
+package dev.renga.drivers.virtioblock;
+
+import org.jspecify.annotations.NullMarked;
