@@ -1,0 +1,5 @@
+/** The {@code machine:} commands. */
+@NullMarked
+package dev.renga.machine.internal;
+
+import org.jspecify.annotations.NullMarked;

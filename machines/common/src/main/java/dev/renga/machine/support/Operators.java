@@ -1,0 +1,51 @@
+package dev.renga.machine.support;
+
+import dev.renga.driver.DriverContext;
+import dev.renga.machine.Operator;
+import dev.renga.machine.internal.MachineCommands;
+import java.util.Map;
+import org.osgi.framework.BundleContext;
+import org.osgi.framework.FrameworkUtil;
+import org.osgi.framework.ServiceRegistration;
+
+/** Makes a machine's operator known for as long as the machine is attached. */
+public final class Operators {
+  private Operators() {}
+
+  /**
+   * Offers the operator as a driver interface and, in a framework, as a service with its commands.
+   */
+  public static <T extends Operator> void offer(
+      Class<T> type, T operator, Settings settings, DriverContext context) {
+    context.offer(Operator.class, operator);
+    context.offer(type, operator);
+    if (settings.bundle().isPresent()) {
+      BundleContext bundle = settings.bundle().get();
+      String[] types = {Operator.class.getName(), type.getName()};
+      context.own(new Service(bundle.registerService(types, operator, null)));
+      Map<String, Object> commands =
+          Map.of(
+              "osgi.command.scope",
+              "machine",
+              "osgi.command.function",
+              new String[] {"key", "pointer", "qmp", "fault"});
+      context.own(
+          new Service(
+              bundle.registerService(
+                  Object.class,
+                  new MachineCommands(operator),
+                  FrameworkUtil.asDictionary(commands))));
+    }
+  }
+
+  private record Service(ServiceRegistration<?> registration) implements AutoCloseable {
+    @Override
+    public void close() {
+      try {
+        registration.unregister();
+      } catch (IllegalStateException expected) {
+        // The framework took it away when the machine's bundle stopped.
+      }
+    }
+  }
+}
