@@ -20,5 +20,10 @@
       <groupId>dev.renga</groupId>
       <artifactId>machine-common</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>
