@@ -1,0 +1,73 @@
+package dev.renga.console.internal;
+
+import dev.renga.devfs.Devfs;
+import dev.renga.manager.DeviceManager;
+import dev.renga.roster.Roster;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.felix.service.command.CommandProcessor;
+import org.apache.felix.service.command.CommandSessionListener;
+import org.apache.felix.service.command.Function;
+import org.osgi.framework.Bundle;
+import org.osgi.framework.BundleContext;
+import org.osgi.framework.Constants;
+import org.osgi.framework.FrameworkUtil;
+import org.osgi.framework.ServiceFactory;
+import org.osgi.framework.ServiceRegistration;
+import org.osgi.service.component.annotations.Activate;
+import org.osgi.service.component.annotations.Component;
+import org.osgi.service.component.annotations.Deactivate;
+import org.osgi.service.component.annotations.Reference;
+
+/**
+ * Offers the commands to Gogo. Each must be a service of its own, and a component for each would
+ * slow the boot, so this one registers them all.
+ */
+@Component
+public final class ConsoleComponent {
+  private final List<ServiceRegistration<?>> registrations = new ArrayList<>();
+
+  /** Registers the commands. */
+  @Activate
+  public ConsoleComponent(
+      BundleContext context,
+      @Reference DeviceManager manager,
+      @Reference Roster roster,
+      @Reference Devfs devfs) {
+    Bundle framework = context.getBundle(Constants.SYSTEM_BUNDLE_LOCATION);
+    Services services = new Services(manager, roster, devfs, framework::stop);
+    registrations.add(
+        context.registerService(CommandSessionListener.class, new SessionSetup(services), null));
+    for (String name : Catalogue.NAMES) {
+      int colon = name.indexOf(':');
+      Map<String, String> properties =
+          Map.of(
+              CommandProcessor.COMMAND_SCOPE, name.substring(0, colon),
+              CommandProcessor.COMMAND_FUNCTION, name.substring(colon + 1));
+      registrations.add(
+          context.registerService(
+              Function.class,
+              new OnDemand(name, services),
+              FrameworkUtil.asDictionary(properties)));
+    }
+  }
+
+  @Deactivate
+  void deactivate() {
+    registrations.forEach(ServiceRegistration::unregister);
+  }
+
+  private record OnDemand(String name, Services services) implements ServiceFactory<Function> {
+    @Override
+    public Function getService(Bundle user, ServiceRegistration<Function> registration) {
+      return Catalogue.create(name, services);
+    }
+
+    @Override
+    public void ungetService(
+        Bundle user, ServiceRegistration<Function> registration, Function command) {
+      // A command holds nothing between calls.
+    }
+  }
+}

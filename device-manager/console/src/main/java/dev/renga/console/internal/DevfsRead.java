@@ -1,0 +1,132 @@
+package dev.renga.console.internal;
+
+import dev.renga.console.internal.shell.Arguments;
+import dev.renga.console.internal.shell.CommandException;
+import dev.renga.console.internal.shell.Output;
+import dev.renga.console.internal.shell.Text;
+import dev.renga.devfs.InputEvent;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.UUID;
+import org.apache.felix.service.command.Descriptor;
+
+/** {@code devfs:read}. */
+final class DevfsRead extends RengaCommand {
+  private static final long DEFAULT_LENGTH = 256;
+  private static final String INPUT_DEVICES = "/dev/input/";
+
+  DevfsRead(String name, Services services) {
+    super(name, services);
+  }
+
+  @Descriptor("read a device, as a hex dump, as input events or as plain bytes")
+  public void read(
+      @Descriptor(
+              """
+          PATH [OFFSET [LENGTH]] [FLAG...]
+                PATH               a devfs path, or any unambiguous end of it
+                OFFSET             the same as --offset
+                LENGTH             the same as --length
+                --offset N         start here on a disk; N is decimal or 0x hex, and may end in K, M or G
+                --length N         read N bytes; by default 256, but a disk's rest with --raw or --out
+                --count N          read N events from a device under /dev/input
+                --timeout SECONDS  stop when a character device is silent this long; 10 by default
+                --raw              print the bytes themselves
+                --out FILE         put the bytes themselves in a file\
+          """)
+          Arguments arguments)
+      throws IOException, InterruptedException {
+    long offset = arguments.size(arguments.oneOf("--offset", "OFFSET")).orElse(0L);
+    String path =
+        OpenDevice.resolve(services, arguments.text("PATH"), services.devicePaths()::resolve);
+    Optional<Long> length = length(arguments, path);
+    Duration timeout = arguments.seconds("--timeout").orElse(OpenDevice.PATIENCE);
+    boolean exact = arguments.has(arguments.oneOf("--raw", "--out"));
+    Output out = arguments.out();
+    try (OpenDevice device = OpenDevice.open(services, path, offset, out)) {
+      long wanted = length.orElse(exact && device.isDisk() ? device.room() : DEFAULT_LENGTH);
+      OpenDevice.Copied copied;
+      if (arguments.has("--out")) {
+        copied = save(device, wanted, timeout, arguments.file("--out"));
+        out.note("read " + Text.count(copied.bytes(), "byte") + " into " + arguments.file("--out"));
+      } else if (exact) {
+        copied = device.copy(wanted, timeout, promptly(out::write, out));
+      } else if (path.startsWith(INPUT_DEVICES)) {
+        out.note(
+            "waiting for events; Ctrl-C or " + Arguments.format(timeout) + " of silence ends it");
+        copied = device.copy(wanted, timeout, promptly(new EventPrinter(out), out));
+      } else {
+        try (HexDump dump = new HexDump(out, offset)) {
+          copied = device.copy(wanted, timeout, promptly(dump, out));
+        }
+      }
+      if (copied.timedOut() && length.isPresent()) {
+        int unit = arguments.has("--count") ? InputEvent.BYTES : 1;
+        throw device.silence(
+            timeout, copied.bytes() / unit, wanted / unit, unit == 1 ? "byte" : "event");
+      }
+    }
+  }
+
+  /** The number of bytes that the user asked for, in whichever way. */
+  private static Optional<Long> length(Arguments arguments, String path) {
+    String term = arguments.oneOf("--length", "LENGTH", "--count");
+    Optional<Long> number = arguments.size(term);
+    boolean events = path.startsWith(INPUT_DEVICES);
+    if (term.equals("--count")) {
+      if (!events) {
+        throw arguments.error("--count is for devices under /dev/input; give --length");
+      }
+      return number.map(
+          count -> Math.min(count, Long.MAX_VALUE / InputEvent.BYTES) * InputEvent.BYTES);
+    }
+    if (events && number.orElse(0L) % InputEvent.BYTES != 0) {
+      throw arguments.error(path + " gives whole events of " + InputEvent.BYTES + " bytes");
+    }
+    return number;
+  }
+
+  /** Shows what has come before the next read, which may wait. */
+  private static OpenDevice.Sink promptly(OpenDevice.Sink sink, Output out) {
+    return (bytes, count) -> {
+      sink.accept(bytes, count);
+      out.flush();
+    };
+  }
+
+  /** Replaces a file only once the reading is done: it may be the very image behind the disk. */
+  private static OpenDevice.Copied save(OpenDevice device, long length, Duration timeout, Path file)
+      throws IOException, InterruptedException {
+    if (Files.exists(file) && !Files.isRegularFile(file)) {
+      return copyTo(device, length, timeout, file);
+    }
+    Path target = Files.exists(file) ? file.toRealPath() : file;
+    if (!Files.isDirectory(target.resolveSibling("."))) {
+      throw new CommandException("cannot write " + file + ": there is no such folder");
+    }
+    Path partial = target.resolveSibling(".renga-" + UUID.randomUUID() + ".part");
+    try {
+      OpenDevice.Copied copied = copyTo(device, length, timeout, partial);
+      Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
+      return copied;
+    } catch (AccessDeniedException e) {
+      throw new CommandException("cannot write " + file + ": permission denied", e);
+    } finally {
+      Files.deleteIfExists(partial);
+    }
+  }
+
+  private static OpenDevice.Copied copyTo(
+      OpenDevice device, long length, Duration timeout, Path file)
+      throws IOException, InterruptedException {
+    try (OutputStream stream = Files.newOutputStream(file)) {
+      return device.copy(length, timeout, (bytes, count) -> stream.write(bytes, 0, count));
+    }
+  }
+}

@@ -1,0 +1,142 @@
+package dev.renga.console.internal.shell;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.util.List;
+import org.apache.felix.service.command.CommandSession;
+import org.apache.felix.service.command.Process;
+
+/**
+ * A command's standard output, buffered. Text is escaped here, whatever its source. Printing fails
+ * once the thread is interrupted or nobody reads, so a long listing ends promptly.
+ */
+public final class Output implements AutoCloseable {
+  /** The session variable that is {@link Boolean#TRUE} where a person is at the terminal. */
+  public static final String INTERACTIVE = "renga.interactive";
+
+  private static final int BUFFER_BYTES = 8192;
+  private static final int NARROWEST_WRAP = 24;
+
+  private final CommandSession session;
+  private final Text text = Text.forLocale();
+  private final ByteArrayOutputStream buffer = new ByteArrayOutputStream();
+  private final int columns;
+
+  /** The next command in the pipeline has stopped reading. */
+  static final class ReaderGoneException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  Output(CommandSession session) {
+    this.session = session;
+    Process process = Process.Utils.current();
+    boolean onScreen = process != null && process.isTty(1) && isInteractive();
+    columns =
+        onScreen && session.get("COLUMNS") instanceof Integer width && width > 0
+            ? width
+            : Integer.MAX_VALUE;
+  }
+
+  /** What the terminal can show. */
+  public Text text() {
+    return text;
+  }
+
+  /** Whether a person is at the terminal. */
+  public boolean isInteractive() {
+    return Boolean.TRUE.equals(session.get(INTERACTIVE));
+  }
+
+  /** Prints one line. */
+  public void line(String line) {
+    byte[] bytes = (text.escape(line).stripTrailing() + "\n").getBytes(UTF_8);
+    write(bytes, bytes.length);
+  }
+
+  /**
+   * Prints a lead and a body. On a screen, a body too long for it is broken at spaces and goes on
+   * after {@code indent}; in a pipe or a file it stays one line, for {@code grep}.
+   */
+  public void wrapped(String lead, String indent, String body) {
+    String rest = text.escape(body);
+    String start = lead;
+    int room = columns - 1 - lead.length();
+    while (room >= NARROWEST_WRAP && rest.length() > room) {
+      int space = rest.lastIndexOf(' ', room);
+      int end = space > 0 ? space : rest.indexOf(' ', room);
+      if (end < 0) {
+        break;
+      }
+      line(start + rest.substring(0, end));
+      rest = rest.substring(end).stripLeading();
+      start = indent + " ".repeat(Math.max(0, lead.length() - indent.length()));
+    }
+    line(start + rest);
+  }
+
+  /** Prints a blank line, a heading and the items beneath it; nothing if there is no item. */
+  public void section(String heading, List<String> items) {
+    if (!items.isEmpty()) {
+      line("");
+      line(heading);
+      items.forEach(item -> wrapped("  ", "", item));
+    }
+  }
+
+  /** Prints a value that {@link Json} describes. */
+  public void json(Object value) {
+    JsonPrinter.print(value, this);
+  }
+
+  /** Tells a person something on standard error. A script sees nothing. */
+  public void note(String note) {
+    if (isInteractive()) {
+      flush();
+      byte[] bytes = (text.escape(note) + "\n").getBytes(UTF_8);
+      System.err.write(bytes, 0, bytes.length);
+    }
+  }
+
+  /** Prints the first bytes of an array as they are. */
+  public void write(byte[] bytes, int length) {
+    buffer.write(bytes, 0, length);
+    if (buffer.size() >= BUFFER_BYTES) {
+      flush();
+    }
+  }
+
+  /** Sends on what was printed. */
+  public void flush() {
+    byte[] bytes = buffer.toByteArray();
+    buffer.reset();
+    if (bytes.length == 0) {
+      return;
+    }
+    if (Thread.currentThread().isInterrupted()) {
+      throw new CommandException("interrupted");
+    }
+    PrintStream out = System.out;
+    out.write(bytes, 0, bytes.length);
+    if (out.checkError()) {
+      throw feedsPipeline()
+          ? new ReaderGoneException()
+          : new CommandException("cannot write to standard output");
+    }
+  }
+
+  private static boolean feedsPipeline() {
+    Process process = Process.Utils.current();
+    if (process == null) {
+      return false;
+    }
+    List<Process> pipeline = process.job().processes();
+    return pipeline.indexOf(process) < pipeline.size() - 1;
+  }
+
+  @Override
+  public void close() {
+    flush();
+  }
+}
