@@ -5,6 +5,7 @@ import dev.renga.devfs.Publication;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.osgi.annotation.versioning.ProviderType;
 
 /** Devfs as the device manager sees it. Thread-safe. Only {@link Binding#drain} blocks. */
@@ -22,9 +23,9 @@ public interface Publisher {
   void assignNumbers(Comparator<String> treeOrder);
 
   /**
-   * Gives up on the retired entries that found no successor: their handles find the device gone.
+   * Gives up on successors for the retired entries of these nodes: handles find the device gone.
    */
-  void dropRetired();
+  void dropRetired(Predicate<String> nodePaths);
 
   /**
    * Who publishes.

@@ -1,0 +1,24 @@
+package dev.renga.devfs.internal;
+
+import java.time.Duration;
+
+/** A moment on the monotonic clock. */
+record Deadline(long nanos) {
+  private static final Duration CENTURY = Duration.ofDays(36_500);
+
+  /** For waits that only the device, a close or an interrupt ends. */
+  static final Deadline NEVER = after(CENTURY);
+
+  static Deadline after(Duration time) {
+    return new Deadline(
+        System.nanoTime() + (time.compareTo(CENTURY) > 0 ? CENTURY : time).toNanos());
+  }
+
+  long nanosLeft() {
+    return nanos - System.nanoTime();
+  }
+
+  boolean hasPassed() {
+    return nanosLeft() <= 0;
+  }
+}
