@@ -1,0 +1,196 @@
+package dev.renga.manager.internal;
+
+import dev.renga.manager.NodeEvent;
+import dev.renga.manager.PowerException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/**
+ * Suspends, resumes and shuts down. Each runs on a worker, one at a time, and visits the loop
+ * between drivers, so that devices may still vanish meanwhile. Thread-safe.
+ */
+final class Power {
+  private enum State {
+    RUNNING,
+    /** Nothing attaches, while drivers are being suspended or resumed. */
+    CHANGING,
+    SUSPENDED,
+    OFF
+  }
+
+  private final Engine engine;
+  private final Semaphore turn = new Semaphore(1, true);
+
+  /** Written by the loop alone. */
+  private volatile State state = State.RUNNING;
+
+  /** In the order of resuming. It belongs to whoever has the turn. */
+  private final Deque<Attachment> asleep = new ArrayDeque<>();
+
+  Power(Engine engine) {
+    this.engine = engine;
+  }
+
+  boolean isRunning() {
+    return state == State.RUNNING;
+  }
+
+  boolean isSuspended() {
+    return state == State.SUSPENDED;
+  }
+
+  boolean isOff() {
+    return state == State.OFF;
+  }
+
+  void suspend() throws PowerException, InterruptedException {
+    Optional<String> refusal = inTurn(this::suspendAll);
+    if (refusal.isPresent()) {
+      throw new PowerException(refusal.get());
+    }
+  }
+
+  void resume() throws InterruptedException {
+    inTurn(
+        () -> {
+          if (isSuspended()) {
+            resumeAll(State.RUNNING);
+          }
+          return true;
+        });
+  }
+
+  void shutDown() throws InterruptedException {
+    if (!isOff() || turn.availablePermits() == 0) {
+      inTurn(this::detachAll);
+    }
+  }
+
+  /** A caller that is interrupted stops waiting, but the change runs to its end. */
+  private <T> T inTurn(Supplier<T> change) throws InterruptedException {
+    turn.acquire();
+    FutureTask<T> task =
+        new FutureTask<>(
+            () -> {
+              try {
+                return change.get();
+              } finally {
+                turn.release();
+              }
+            });
+    engine.workers.execute(task);
+    try {
+      return task.get();
+    } catch (ExecutionException e) {
+      throw new IllegalStateException(e.getCause());
+    }
+  }
+
+  private Optional<String> suspendAll() {
+    if (!isRunning()) {
+      return isOff() ? Optional.of("cannot suspend: the system has shut down") : Optional.empty();
+    }
+    CompletableFuture<List<Attachment>> order = new CompletableFuture<>();
+    engine.loop.run(
+        () -> {
+          state = State.CHANGING;
+          engine.settler.whenJobsEnd(() -> order.complete(Precedence.downward(attached())));
+        });
+    for (Attachment attachment : order.join()) {
+      Optional<Throwable> refusal = call(attachment, true, attachment.holdings::suspend);
+      if (refusal.isPresent()) {
+        resumeAll(State.RUNNING);
+        return Optional.of(attachment + " refused to suspend: " + Failures.describe(refusal.get()));
+      }
+      asleep.push(attachment);
+    }
+    engine.loop.run(() -> state = State.SUSPENDED);
+    return Optional.empty();
+  }
+
+  private void resumeAll(State then) {
+    engine.loop.run(() -> state = State.CHANGING);
+    while (!asleep.isEmpty()) {
+      Attachment attachment = asleep.pop();
+      call(attachment, false, attachment.holdings::resume);
+    }
+    engine.loop.run(
+        () -> {
+          state = then;
+          engine.reconciler.resumed();
+          engine.settler.disturb();
+        });
+  }
+
+  /** Suspends or resumes one driver, unless it is leaving, and keeps its teardown off meanwhile. */
+  private Optional<Throwable> call(
+      Attachment attachment, boolean down, Supplier<Optional<Throwable>> step) {
+    boolean present =
+        engine.loop.ask(
+            () -> {
+              attachment.inCall = !attachment.isLeaving();
+              return attachment.inCall;
+            });
+    if (!present) {
+      return Optional.empty();
+    }
+    Optional<Throwable> error = step.get();
+    return engine.loop.ask(
+        () -> {
+          attachment.inCall = false;
+          if (attachment.isLeaving()) {
+            engine.detacher.proceed(attachment);
+            return Optional.empty();
+          }
+          if (error.isEmpty()) {
+            attachment.suspended = down;
+            engine.events.emit(
+                down ? NodeEvent.Kind.SUSPENDED : NodeEvent.Kind.RESUMED,
+                attachment.node.path,
+                attachment.driver,
+                "");
+          } else if (!down || !attachment.holdings.isServing()) {
+            engine.failures.fail(attachment, error.get());
+          }
+          return error;
+        });
+  }
+
+  private boolean detachAll() {
+    if (isOff()) {
+      return true;
+    }
+    if (isSuspended()) {
+      // Drivers flush and reset through suppliers that must be awake.
+      resumeAll(State.CHANGING);
+    }
+    CompletableFuture<Boolean> done = new CompletableFuture<>();
+    engine.loop.run(
+        () -> {
+          state = State.OFF;
+          engine.tree.beneath(engine.tree.root()).forEach(engine.reconciler::revisit);
+          engine.detacher.detach(attached(), "the system was shut down");
+          Detacher.whenAllGone(
+              engine.detacher.leaving(),
+              () -> {
+                engine.publisher.dropRetired(path -> true);
+                done.complete(true);
+              });
+        });
+    return done.join();
+  }
+
+  private List<Attachment> attached() {
+    return engine.tree.beneath(engine.tree.root()).stream()
+        .flatMap(node -> Stream.ofNullable(node.attachment))
+        .toList();
+  }
+}
