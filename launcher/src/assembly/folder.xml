@@ -1,0 +1,109 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<assembly xmlns="http://maven.apache.org/ASSEMBLY/2.2.0">
+  <id>folder</id>
+  <formats>
+    <format>dir</format>
+  </formats>
+  <includeBaseDirectory>false</includeBaseDirectory>
+
+  <files>
+    <file>
+      <source>../LICENSE</source>
+    </file>
+    <file>
+      <source>src/dist/THIRD-PARTY.md</source>
+    </file>
+    <file>
+      <source>src/dist/bin/renga</source>
+      <outputDirectory>bin</outputDirectory>
+      <fileMode>0755</fileMode>
+    </file>
+  </files>
+
+  <dependencySets>
+    <!-- The class path. -->
+    <dependencySet>
+      <outputDirectory>lib</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>dev.renga:launcher</include>
+        <include>org.apache.felix:org.apache.felix.framework</include>
+        <include>org.osgi:org.osgi.service.log</include>
+        <include>commons-cli:commons-cli</include>
+      </includes>
+    </dependencySet>
+    <!-- Started first. -->
+    <dependencySet>
+      <outputDirectory>bundles/platform</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>org.apache.felix:org.apache.felix.configadmin</include>
+        <include>org.apache.felix:org.apache.felix.gogo.command</include>
+        <include>org.apache.felix:org.apache.felix.gogo.runtime</include>
+        <include>org.apache.felix:org.apache.felix.log</include>
+        <include>org.apache.felix:org.apache.felix.metatype</include>
+        <include>org.apache.felix:org.apache.felix.scr</include>
+      </includes>
+    </dependencySet>
+    <!-- Started next. -->
+    <dependencySet>
+      <outputDirectory>bundles/services</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>dev.renga:console</include>
+        <include>dev.renga:devfs</include>
+        <include>dev.renga:manager</include>
+        <include>dev.renga:roster</include>
+        <include>dev.renga:session</include>
+      </includes>
+    </dependencySet>
+    <!-- Installed, and never started. -->
+    <dependencySet>
+      <outputDirectory>bundles/libraries</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>dev.renga:api</include>
+        <include>dev.renga:machine-common</include>
+        <include>dev.renga:virtio</include>
+        <include>org.apache.felix:org.apache.felix.gogo.jline</include>
+        <include>org.osgi:org.osgi.service.component</include>
+        <include>org.osgi:org.osgi.util.function</include>
+        <include>org.osgi:org.osgi.util.promise</include>
+        <include>org.glassfish:jakarta.json</include>
+        <include>org.jline:jline</include>
+      </includes>
+    </dependencySet>
+    <!-- Installed, and started by the device manager when a node calls for one. -->
+    <dependencySet>
+      <outputDirectory>bundles/drivers</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>dev.renga:fdt</include>
+        <include>dev.renga:machine-dtb</include>
+        <include>dev.renga:machine-qemu</include>
+        <include>dev.renga:machine-sim</include>
+        <include>dev.renga:null</include>
+        <include>dev.renga:plic</include>
+        <include>dev.renga:riscv-intc</include>
+        <include>dev.renga:virtio-block</include>
+        <include>dev.renga:virtio-input</include>
+        <include>dev.renga:virtio-mmio</include>
+        <include>dev.renga:zero</include>
+      </includes>
+    </dependencySet>
+    <!-- Left for the user to install. -->
+    <dependencySet>
+      <outputDirectory>extras</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>dev.renga:virtio-rng</include>
+      </includes>
+    </dependencySet>
+  </dependencySets>
+</assembly>
