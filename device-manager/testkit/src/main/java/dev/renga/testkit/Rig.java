@@ -40,7 +40,12 @@ public final class Rig implements AutoCloseable {
 
   /** Sets the time limit and the number of retries. The back-off starts at one millisecond. */
   public void limit(Duration timeLimit, int retries) {
-    manager.configure(new Settings(timeLimit, retries, Duration.ofMillis(1)));
+    limit(timeLimit, retries, Duration.ofMillis(1));
+  }
+
+  /** Sets the time limit, the number of retries and the first back-off. */
+  public void limit(Duration timeLimit, int retries, Duration backOff) {
+    manager.configure(new Settings(timeLimit, retries, backOff));
   }
 
   /** Installs a driver with its rule, which has no filter. */

@@ -12,6 +12,7 @@ import dev.renga.hardware.DmaSpace;
 import dev.renga.hardware.InterruptController;
 import dev.renga.hardware.InterruptLine;
 import dev.renga.hardware.Registers;
+import dev.renga.manager.Attempt;
 import dev.renga.manager.NodeState;
 import dev.renga.node.InterruptSpec;
 import dev.renga.node.MemoryWindow;
@@ -110,6 +111,22 @@ class FaultTest extends RigTest {
     rig.manager().restart("/a");
     rig.settle();
     assertThat(calls).hasSize(8);
+  }
+
+  @Test
+  void aRetryWaitsForItsBackOff() throws InterruptedException {
+    rig.limit(Duration.ofSeconds(10), 3, Duration.ofSeconds(10));
+    rig.add(
+        rule("bad", "a"),
+        context -> {
+          calls.add("attach");
+          throw new IOException("no luck");
+        });
+    plug("a");
+    await(() -> rig.node("a").state() == FAILED);
+    assertThat(rig.manager().settle(Duration.ofMillis(50))).isFalse();
+    assertThat(rig.node("a").attempts()).singleElement().matches(Attempt::retryPending);
+    assertThat(calls).hasSize(1);
   }
 
   @Test
