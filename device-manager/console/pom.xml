@@ -29,5 +29,15 @@
       <artifactId>jline</artifactId>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.felix</groupId>
+      <artifactId>org.apache.felix.gogo.jline</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -65,8 +65,6 @@ final class DevfsCommands {
     /** A character device that has not ended within this many bytes counts as endless. */
     private static final int LONGEST_UNSTATED = 4096;
 
-    private static final Duration UNSTATED_PATIENCE = Duration.ofSeconds(1);
-
     Sum(String name, Services services) {
       super(name, services);
     }
@@ -79,30 +77,27 @@ final class DevfsCommands {
                   PATH               a devfs path, or any unambiguous end of it
                   --offset N         start here on a disk; N is decimal or 0x hex, and may end in K, M or G
                   --length N         sum this many bytes; a device with no end needs it
-                  --timeout SECONDS  fail when a character device is silent this long; 10 by default
+                  --timeout SECONDS  fail when the device is silent this long; 10 for a character device
                   --json             print JSON\
             """)
             Arguments arguments)
         throws IOException, InterruptedException, NoSuchAlgorithmException {
       long offset = arguments.size("--offset").orElse(0L);
       Optional<Long> length = arguments.size("--length");
-      Duration timeout =
-          arguments
-              .seconds("--timeout")
-              .orElse(length.isPresent() ? OpenDevice.PATIENCE : UNSTATED_PATIENCE);
+      Optional<Duration> timeout = arguments.seconds("--timeout");
       String path =
           OpenDevice.resolve(services, arguments.text("PATH"), services.devicePaths()::resolve);
       MessageDigest digest = MessageDigest.getInstance("SHA-256");
       OpenDevice.Copied copied;
-      try (OpenDevice device = OpenDevice.open(services, path, offset, arguments.out())) {
+      try (OpenDevice device = new OpenDevice(services, path, offset, timeout, arguments.out())) {
         long wanted = length.orElse(device.isDisk() ? device.room() : LONGEST_UNSTATED);
-        copied = device.copy(wanted, timeout, (bytes, count) -> digest.update(bytes, 0, count));
+        copied = device.copy(wanted, (bytes, count) -> digest.update(bytes, 0, count));
         if (length.isEmpty() && !device.isDisk()) {
           if (copied.timedOut() || copied.bytes() == wanted) {
             throw new CommandException(path + " shows no end: say how much to sum with --length");
           }
         } else if (copied.timedOut()) {
-          throw device.silence(timeout, copied.bytes(), wanted, "byte");
+          throw device.silence(copied.bytes(), wanted, "byte");
         } else if (copied.bytes() < wanted) {
           throw new CommandException(
               path + " ended after " + copied.bytes() + " of " + Text.count(wanted, "byte"));

@@ -36,7 +36,7 @@ final class DevfsRead extends RengaCommand {
                 --offset N         start here on a disk; N is decimal or 0x hex, and may end in K, M or G
                 --length N         read N bytes; by default 256, but a disk's rest with --raw or --out
                 --count N          read N events from a device under /dev/input
-                --timeout SECONDS  stop when a character device is silent this long; 10 by default
+                --timeout SECONDS  stop when the device is silent this long; 10 for a character device
                 --raw              print the bytes themselves
                 --out FILE         put the bytes themselves in a file\
           """)
@@ -46,30 +46,28 @@ final class DevfsRead extends RengaCommand {
     String path =
         OpenDevice.resolve(services, arguments.text("PATH"), services.devicePaths()::resolve);
     Optional<Long> length = length(arguments, path);
-    Duration timeout = arguments.seconds("--timeout").orElse(OpenDevice.PATIENCE);
+    Optional<Duration> timeout = arguments.seconds("--timeout");
     boolean exact = arguments.has(arguments.oneOf("--raw", "--out"));
     Output out = arguments.out();
-    try (OpenDevice device = OpenDevice.open(services, path, offset, out)) {
+    try (OpenDevice device = new OpenDevice(services, path, offset, timeout, out)) {
       long wanted = length.orElse(exact && device.isDisk() ? device.room() : DEFAULT_LENGTH);
       OpenDevice.Copied copied;
       if (arguments.has("--out")) {
-        copied = save(device, wanted, timeout, arguments.file("--out"));
+        copied = save(device, wanted, arguments.file("--out"));
         out.note("read " + Text.count(copied.bytes(), "byte") + " into " + arguments.file("--out"));
       } else if (exact) {
-        copied = device.copy(wanted, timeout, promptly(out::write, out));
+        copied = device.copy(wanted, promptly(out::write, out));
       } else if (path.startsWith(INPUT_DEVICES)) {
-        out.note(
-            "waiting for events; Ctrl-C or " + Arguments.format(timeout) + " of silence ends it");
-        copied = device.copy(wanted, timeout, promptly(new EventPrinter(out), out));
+        out.note("waiting for events; Ctrl-C or " + device.patience() + " of silence ends it");
+        copied = device.copy(wanted, promptly(new EventPrinter(out), out));
       } else {
         try (HexDump dump = new HexDump(out, offset)) {
-          copied = device.copy(wanted, timeout, promptly(dump, out));
+          copied = device.copy(wanted, promptly(dump, out));
         }
       }
       if (copied.timedOut() && length.isPresent()) {
         int unit = arguments.has("--count") ? InputEvent.BYTES : 1;
-        throw device.silence(
-            timeout, copied.bytes() / unit, wanted / unit, unit == 1 ? "byte" : "event");
+        throw device.silence(copied.bytes() / unit, wanted / unit, unit == 1 ? "byte" : "event");
       }
     }
   }
@@ -101,10 +99,10 @@ final class DevfsRead extends RengaCommand {
   }
 
   /** Replaces a file only once the reading is done: it may be the very image behind the disk. */
-  private static OpenDevice.Copied save(OpenDevice device, long length, Duration timeout, Path file)
+  private static OpenDevice.Copied save(OpenDevice device, long length, Path file)
       throws IOException, InterruptedException {
     if (Files.exists(file) && !Files.isRegularFile(file)) {
-      return copyTo(device, length, timeout, file);
+      return copyTo(device, length, file);
     }
     Path target = Files.exists(file) ? file.toRealPath() : file;
     if (!Files.isDirectory(target.resolveSibling("."))) {
@@ -112,7 +110,7 @@ final class DevfsRead extends RengaCommand {
     }
     Path partial = target.resolveSibling(".renga-" + UUID.randomUUID() + ".part");
     try {
-      OpenDevice.Copied copied = copyTo(device, length, timeout, partial);
+      OpenDevice.Copied copied = copyTo(device, length, partial);
       Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
       return copied;
     } catch (AccessDeniedException e) {
@@ -122,11 +120,10 @@ final class DevfsRead extends RengaCommand {
     }
   }
 
-  private static OpenDevice.Copied copyTo(
-      OpenDevice device, long length, Duration timeout, Path file)
+  private static OpenDevice.Copied copyTo(OpenDevice device, long length, Path file)
       throws IOException, InterruptedException {
     try (OutputStream stream = Files.newOutputStream(file)) {
-      return device.copy(length, timeout, (bytes, count) -> stream.write(bytes, 0, count));
+      return device.copy(length, (bytes, count) -> stream.write(bytes, 0, count));
     }
   }
 }

@@ -12,6 +12,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
+import java.util.Optional;
 import org.apache.felix.service.command.Descriptor;
 
 /** {@code devfs:write}. */
@@ -63,7 +64,7 @@ final class DevfsWrite extends RengaCommand {
 
   private void send(InputStream bytes, long size, String path, long offset, Output out)
       throws IOException, InterruptedException {
-    try (OpenDevice device = OpenDevice.open(services, path, offset, out)) {
+    try (OpenDevice device = new OpenDevice(services, path, offset, Optional.empty(), out)) {
       if (size > device.room()) {
         throw new CommandException(
             "nothing was written: "

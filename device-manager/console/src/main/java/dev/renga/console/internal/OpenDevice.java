@@ -1,5 +1,7 @@
 package dev.renga.console.internal;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.renga.console.internal.shell.Arguments;
 import dev.renga.console.internal.shell.CommandException;
 import dev.renga.console.internal.shell.Output;
@@ -8,20 +10,26 @@ import dev.renga.devfs.BlockHandle;
 import dev.renga.devfs.CharHandle;
 import dev.renga.devfs.Devfs;
 import dev.renga.devfs.DevfsEntry;
+import dev.renga.manager.DeviceManager;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.ByteChannel;
 import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.UnaryOperator;
 
 /** A device of either kind, open for one command. */
 final class OpenDevice implements AutoCloseable {
   /** The most that one read or write moves. */
-  static final int CHUNK_BYTES = 1 << 20;
+  private static final int CHUNK_BYTES = 1 << 20;
 
   /** How long a character device may stay silent, unless the user says otherwise. */
-  static final Duration PATIENCE = Duration.ofSeconds(10);
+  private static final Duration PATIENCE = Duration.ofSeconds(10);
 
   /** Takes bytes as they are read, from the start of the array. */
   interface Sink {
@@ -35,43 +43,50 @@ final class OpenDevice implements AutoCloseable {
    */
   record Copied(long bytes, boolean timedOut) {}
 
+  private final DeviceManager manager;
   private final String path;
+  private final Optional<Duration> timeout;
   private final ByteChannel channel;
+  private final long room;
 
-  private OpenDevice(String path, ByteChannel channel) {
+  /**
+   * Opens a device, and moves to the offset.
+   *
+   * @param path the full path
+   * @param timeout the longest wait for the device. Without one, a suspended device is waited for
+   */
+  OpenDevice(Services services, String path, long offset, Optional<Duration> timeout, Output out)
+      throws IOException, InterruptedException {
+    this.manager = services.manager();
     this.path = path;
-    this.channel = channel;
-  }
-
-  /** Opens the device at a full path, and moves to the offset. */
-  static OpenDevice open(Services services, String path, long offset, Output out)
-      throws IOException {
+    this.timeout = timeout;
     Devfs devfs = services.devfs();
     DevfsEntry entry = devfs.find(path).orElseThrow(() -> services.devicePaths().unknown(path));
-    if (services.manager().isSuspended() && entry.node().isPresent()) {
+    if (manager.isSuspended() && entry.node().isPresent()) {
       out.note("the drivers are suspended, so this waits for power:resume; Ctrl-C gives up");
     }
-    if (entry.kind() != DevfsEntry.Kind.BLOCK) {
-      if (offset != 0) {
-        throw new CommandException(path + " is a character device, which has no offsets");
-      }
-      return new OpenDevice(path, devfs.openChar(path));
+    if (entry.kind() == DevfsEntry.Kind.BLOCK) {
+      BlockHandle disk = inTime(() -> devfs.openBlock(path));
+      channel = disk;
+      room = seek(disk, offset);
+    } else if (offset == 0) {
+      channel = devfs.openChar(path);
+      room = Long.MAX_VALUE;
+    } else {
+      throw new CommandException(path + " is a character device, which has no offsets");
     }
-    BlockHandle disk = devfs.openBlock(path);
+  }
+
+  private long seek(BlockHandle disk, long offset) throws IOException, InterruptedException {
     try {
-      if (offset > disk.size()) {
+      long size = inTime(disk::size);
+      if (offset > size) {
         throw new CommandException(
-            "offset "
-                + offset
-                + " is past the end of "
-                + path
-                + ", which has "
-                + disk.size()
-                + " bytes");
+            "offset " + offset + " is past the end of " + path + ", which has " + size + " bytes");
       }
       disk.position(offset);
-      return new OpenDevice(path, disk);
-    } catch (IOException | RuntimeException e) {
+      return size - offset;
+    } catch (IOException | InterruptedException | RuntimeException e) {
       disk.close();
       throw e;
     }
@@ -82,30 +97,27 @@ final class OpenDevice implements AutoCloseable {
     return services.devfs().find(typed).map(DevfsEntry::path).orElseGet(() -> guess.apply(typed));
   }
 
-  String path() {
-    return path;
-  }
-
   boolean isDisk() {
     return channel instanceof BlockHandle;
   }
 
-  /** The bytes between here and the end of a disk; no limit on a character device. */
-  long room() throws IOException {
-    return channel instanceof BlockHandle disk ? disk.size() - disk.position() : Long.MAX_VALUE;
+  /** The bytes between the offset and the end of a disk; no limit on a character device. */
+  long room() {
+    return room;
   }
 
-  /** Reads up to a length, or to the end, or until a character device is silent for that long. */
-  Copied copy(long length, Duration silence, Sink sink) throws IOException, InterruptedException {
+  /** How long a character device may stay silent, for people to read. */
+  String patience() {
+    return Arguments.format(timeout.orElse(PATIENCE));
+  }
+
+  /** Reads up to a length, or to the end, or until a character device falls silent. */
+  Copied copy(long length, Sink sink) throws IOException, InterruptedException {
     ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(length, CHUNK_BYTES));
     long done = 0;
     while (done < length) {
       checkInterrupt();
-      buffer.clear().limit((int) Math.min(buffer.capacity(), length - done));
-      int count =
-          channel instanceof CharHandle stream
-              ? stream.read(buffer, silence)
-              : channel.read(buffer);
+      int count = read(buffer.clear().limit((int) Math.min(buffer.capacity(), length - done)));
       if (count <= 0) {
         return new Copied(done, count == 0);
       }
@@ -115,8 +127,41 @@ final class OpenDevice implements AutoCloseable {
     return new Copied(done, false);
   }
 
+  private int read(ByteBuffer buffer) throws IOException, InterruptedException {
+    if (!(channel instanceof CharHandle stream)) {
+      return inTime(() -> channel.read(buffer));
+    }
+    int count;
+    do {
+      count = stream.read(buffer, timeout.orElse(PATIENCE));
+    } while (count == 0 && timeout.isEmpty() && manager.isSuspended());
+    return count;
+  }
+
+  private interface DiskCall<T> {
+    T call() throws IOException;
+  }
+
+  /** A disk's calls take no time-out, so one that must keep to one runs where it can be ended. */
+  private <T> T inTime(DiskCall<T> call) throws IOException, InterruptedException {
+    if (timeout.isEmpty()) {
+      return call.call();
+    }
+    FutureTask<T> task = new FutureTask<>(call::call);
+    new Thread(task, "renga-console " + path).start();
+    try {
+      return task.get(timeout.get().toNanos(), TimeUnit.NANOSECONDS);
+    } catch (ExecutionException e) {
+      throw new CommandException(CommandException.describe(requireNonNullElse(e.getCause(), e)), e);
+    } catch (TimeoutException e) {
+      throw new CommandException(path + " gave nothing for " + patience(), e);
+    } finally {
+      task.cancel(true);
+    }
+  }
+
   /** The failure for a copy that fell silent short of what was asked for. */
-  CommandException silence(Duration time, long got, long wanted, String unit) {
+  CommandException silence(long got, long wanted, String unit) {
     return new CommandException(
         path
             + " gave "
@@ -124,7 +169,7 @@ final class OpenDevice implements AutoCloseable {
             + " of "
             + Text.count(wanted, unit)
             + ", then nothing for "
-            + Arguments.format(time));
+            + patience());
   }
 
   /** Writes all of a stream, flushes a disk, and returns the number of bytes. */
