@@ -1,0 +1,62 @@
+package dev.renga.roster.internal;
+
+import java.lang.ref.WeakReference;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.osgi.framework.Bundle;
+import org.osgi.framework.wiring.BundleRevision;
+import org.osgi.framework.wiring.BundleRevisions;
+
+/**
+ * What a driver bundle holds from one install or update to the next, and how that has fared. It
+ * keeps only text, so that it never holds on to a class loader.
+ */
+final class Edition {
+  final String symbolicName;
+  final String version;
+  final Clauses clauses;
+
+  /** Tells this edition from the bundle's others, also after a restart. */
+  final String stamp;
+
+  /** By node, why the manager gave up on the edition there. */
+  final Map<String, String> failures = new ConcurrentHashMap<>();
+
+  /** Why the edition last failed to resolve, or nothing. */
+  volatile String resolveError = "";
+
+  /** Whether it has attached to a node since the roster started. */
+  volatile boolean attached;
+
+  private final Bundle bundle;
+  private final WeakReference<BundleRevision> revision;
+
+  Edition(Bundle bundle, BundleRevision revision) {
+    this.bundle = bundle;
+    this.revision = new WeakReference<>(revision);
+    this.symbolicName = String.valueOf(revision.getSymbolicName());
+    this.version = revision.getVersion().toString();
+    this.stamp = stampOf(bundle);
+    this.clauses = Clauses.of(revision, label());
+  }
+
+  static String stampOf(Bundle bundle) {
+    return Long.toString(bundle.getLastModified());
+  }
+
+  /** Names the bundle in messages. */
+  String label() {
+    return symbolicName + " (bundle " + bundle.getBundleId() + ")";
+  }
+
+  /** Whether the bundle's entries are still this edition's, even in the middle of an update. */
+  boolean isCurrent() {
+    // A refresh makes a new revision of the same content, but leaves no other beside it.
+    BundleRevisions all = bundle.adapt(BundleRevisions.class);
+    BundleRevision now = bundle.adapt(BundleRevision.class);
+    return now != null
+        && all != null
+        && (now.equals(revision.get()) || all.getRevisions().size() == 1)
+        && stamp.equals(stampOf(bundle));
+  }
+}

@@ -1,0 +1,64 @@
+package dev.renga.roster.internal;
+
+import dev.renga.node.Attributes;
+import dev.renga.roster.Candidate;
+import dev.renga.roster.Plan;
+import dev.renga.roster.Rule;
+import dev.renga.roster.internal.match.Catalog;
+import dev.renga.roster.internal.match.RuleSource;
+import dev.renga.roster.internal.match.Words;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.osgi.framework.Bundle;
+
+/** A copy of the catalog with one more jar in it. */
+record JarPlan(
+    String symbolicName,
+    String version,
+    OptionalLong replacedBundle,
+    List<Rule> rules,
+    List<String> problems,
+    Catalog catalog)
+    implements Plan {
+  private static final long NO_BUNDLE = -1;
+
+  static Plan of(Shared shared, Path jar) throws IOException {
+    BundleFile file;
+    try {
+      file = BundleFile.read(jar);
+    } catch (IOException unusable) {
+      throw new IOException("cannot plan " + jar + ": " + Words.reason(unusable), unusable);
+    }
+    String version = file.version().toString();
+    Clauses clauses = Clauses.of(file.resource(), file.symbolicName());
+    List<String> problems = new ArrayList<>(clauses.problems());
+    problems.addAll(Needs.unmet(shared.wiring(), file.resource()));
+
+    Optional<Long> replaced = file.installedTwin(shared.context()).map(Bundle::getBundleId);
+    Catalog catalog = shared.catalog().copy();
+    catalog.put(
+        replaced.orElse(NO_BUNDLE),
+        new RuleSource(
+            String.valueOf(jar.getFileName()),
+            file.symbolicName(),
+            clauses.compiled(),
+            Optional.of(Shared.newProvider(NO_BUNDLE, version)),
+            Optional.empty()));
+    return new JarPlan(
+        file.symbolicName(),
+        version,
+        replaced.map(OptionalLong::of).orElse(OptionalLong.empty()),
+        clauses.rules(),
+        List.copyOf(problems),
+        catalog);
+  }
+
+  @Override
+  public List<Candidate> candidates(Attributes node) {
+    return catalog.candidates(node);
+  }
+}

@@ -1,0 +1,160 @@
+package dev.renga.roster.internal;
+
+import dev.renga.roster.internal.match.Catalog;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import org.osgi.framework.Bundle;
+import org.osgi.service.cm.ConfigurationAdmin;
+
+/** The housekeeper's chores, each in the order of its steps. Thread-safe. */
+final class Upkeep {
+  /** A change is applied at the second look that sees it, so well within two seconds. */
+  private static final int POLL_MILLIS = 300;
+
+  private final Shared shared;
+  private final DriverBundles bundles;
+  private final Rollbacks rollbacks;
+  private final Settings settings;
+  private final Optional<EtcFolder> etc;
+  private final Optional<DriversFolder> drivers;
+
+  Upkeep(
+      Shared shared,
+      DriverBundles bundles,
+      Rollbacks rollbacks,
+      ConfigurationAdmin admin,
+      Optional<Path> home) {
+    this.shared = shared;
+    this.bundles = bundles;
+    this.rollbacks = rollbacks;
+    this.settings = new Settings(shared, admin);
+    this.etc = home.map(path -> new EtcFolder(shared, settings, path.resolve("etc")));
+    this.drivers = home.map(path -> new DriversFolder(shared, bundles, path.resolve("drivers")));
+  }
+
+  /** Reads the folders and the configuration for the first time, and starts watching. */
+  void start() throws IOException {
+    shared
+        .housekeeper()
+        .await(
+            flushing(
+                () -> {
+                  scanEtc(true);
+                  settings.read();
+                  scanDrivers(true);
+                  bundles.stopIdle();
+                }));
+    if (etc.isPresent()) {
+      shared.housekeeper().repeat(flushing(this::poll), POLL_MILLIS);
+    }
+  }
+
+  /** Reads the configuration soon. */
+  void reconfigure() {
+    shared
+        .housekeeper()
+        .later(
+            () -> {
+              settings.read();
+              settings.checkNames();
+            });
+  }
+
+  /** As {@code DriverSource.settle}. */
+  void settle(boolean rescan) throws IOException {
+    shared.housekeeper().await(flushing(() -> tidy(rescan)));
+  }
+
+  /** As {@code Roster.setEnabled}. */
+  void setEnabled(String driver, boolean enabled) throws IOException {
+    shared
+        .housekeeper()
+        .await(
+            flushing(
+                () -> {
+                  // What has just been saved or stored must not be overwritten unread.
+                  scanEtc(true);
+                  settings.read();
+                  flip(driver, enabled);
+                }));
+  }
+
+  List<String> problems() {
+    List<String> problems = new ArrayList<>(shared.problems().all());
+    drivers.ifPresent(folder -> problems.addAll(folder.rejected()));
+    return List.copyOf(problems);
+  }
+
+  private void flip(String driver, boolean enabled) throws IOException {
+    Catalog catalog = shared.catalog();
+    Set<String> disabled = new TreeSet<>(catalog.disabled());
+    if (enabled ? disabled.remove(driver) : disabled.add(driver)) {
+      if (etc.isPresent()) {
+        etc.get().storeDisabled(disabled);
+      }
+      settings.storeDisabled(disabled);
+      settings.read();
+    }
+  }
+
+  private void poll() throws IOException {
+    if (isRunning()) {
+      scanEtc(false);
+      scanDrivers(false);
+    }
+  }
+
+  private void tidy(boolean rescan) throws IOException, InterruptedException {
+    if (!isRunning()) {
+      return;
+    }
+    if (rescan) {
+      scanEtc(true);
+      settings.read();
+      scanDrivers(true);
+    }
+    for (DriverBundle driver : bundles.all()) {
+      driver.awaitReplaced();
+    }
+    List<Bundle> restored = new ArrayList<>();
+    for (Rollbacks.Undone undone : rollbacks.review()) {
+      drivers.ifPresent(folder -> folder.rolledBack(undone));
+      restored.add(undone.bundle());
+    }
+    BundleContent.refresh(shared.wiring(), restored);
+    settings.checkNames();
+    bundles.stopIdle();
+  }
+
+  private void scanEtc(boolean atOnce) throws IOException {
+    if (etc.isPresent()) {
+      etc.get().scan(atOnce);
+    }
+  }
+
+  private void scanDrivers(boolean atOnce) throws IOException {
+    if (drivers.isPresent()) {
+      drivers.get().scan(atOnce);
+    }
+  }
+
+  /** While the framework shuts down, what fails says nothing about a driver. */
+  private boolean isRunning() {
+    return shared.framework().getState() != Bundle.STOPPING;
+  }
+
+  private Housekeeper.Chore flushing(Housekeeper.Chore chore) {
+    return () -> {
+      try {
+        chore.run();
+      } finally {
+        shared.ledger().flush();
+      }
+    };
+  }
+}
