@@ -70,7 +70,7 @@ public final class Disks {
         }
         drives.disks.add(drives.open(number, Path.of(name).toAbsolutePath()));
       } catch (IOException | IllegalArgumentException e) {
-        String file = name == null ? "" : "cannot use " + name + ": ";
+        String file = name == null ? "" : "cannot use '" + name + "': ";
         context.warn("disk " + number + " has no medium: " + file + cause(e));
         drives.disks.add(new Disk(number, SECTOR, true, Optional.empty()));
       }

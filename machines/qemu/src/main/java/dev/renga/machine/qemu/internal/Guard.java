@@ -121,6 +121,11 @@ final class Guard implements AutoCloseable {
     System.getLogger(Guard.class.getName()).log(Level.INFO, "QEMU: " + line);
   }
 
+  /** What QEMU said last, if anything. */
+  Optional<String> lastWords() {
+    return Optional.of(complaint).filter(words -> !words.isEmpty());
+  }
+
   /** Says how QEMU ended and what it said last, if it has ended or does so in a moment. */
   Optional<String> ending() {
     if (!awaitExit(LAST_WORDS_MILLIS)) {
@@ -129,7 +134,7 @@ final class Guard implements AutoCloseable {
     int status = shell.exitValue();
     String how =
         status > SIGNALLED ? "killed by signal " + (status - SIGNALLED) : "exit status " + status;
-    return Optional.of(complaint.isEmpty() ? how : complaint + " (" + how + ")");
+    return Optional.of(lastWords().map(words -> words + " (" + how + ")").orElse(how));
   }
 
   /** Kills QEMU, and returns once it can write no more memory. */

@@ -53,7 +53,7 @@ final class Health implements AutoCloseable {
     if (reason == null) {
       String how =
           cause instanceof SocketTimeoutException
-              ? "it gave no answer for " + limit() + " s, and was killed"
+              ? silence()
               : guard.ending().orElse(String.valueOf(cause.getMessage()));
       guard.kill();
       reason = (booted ? "QEMU has stopped: " : "QEMU did not start: ") + how;
@@ -64,6 +64,11 @@ final class Health implements AutoCloseable {
       }
     }
     return new DeviceGoneException(reason, cause);
+  }
+
+  private String silence() {
+    String words = guard.lastWords().map(line -> " (it last said: " + line + ")").orElse("");
+    return "it gave no answer for " + limit() + " s, and was killed" + words;
   }
 
   /** Ends the machine on purpose. */
