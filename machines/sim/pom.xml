@@ -25,5 +25,11 @@
       <artifactId>testkit</artifactId>
       <scope>test</scope>
     </dependency>
+    <!-- The models are checked against QEMU's. -->
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>machine-qemu</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>
