@@ -1,5 +1,5 @@
 /** A machine that is only a board's description. */
 @NullMarked
-package dev.renga.machines.dtb.internal;
+package dev.renga.machine.dtb.internal;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,4 @@
-package dev.renga.machines.dtb.internal;
+package dev.renga.machine.dtb.internal;
 
 import dev.renga.driver.Driver;
 import dev.renga.driver.DriverContext;
