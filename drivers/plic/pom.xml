@@ -20,5 +20,20 @@
       <groupId>dev.renga</groupId>
       <artifactId>fdt</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>riscv-intc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>machine-qemu</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>
