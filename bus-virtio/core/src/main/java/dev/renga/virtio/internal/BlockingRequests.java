@@ -186,6 +186,7 @@ final class BlockingRequests implements RequestQueue {
     @Override
     public Request submit() throws IOException {
       checkUnsent();
+      ring.checkStarted();
       boolean clear;
       boolean notify = false;
       lock.lock();

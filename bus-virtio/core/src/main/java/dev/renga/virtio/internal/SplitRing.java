@@ -152,6 +152,12 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
     }
   }
 
+  void checkStarted() {
+    if (!owner.isStarted()) {
+      throw new IllegalStateException("start the device before sending it a request");
+    }
+  }
+
   /** Shows the added chains to the device, and says whether it wants to be told (2.7.13). */
   boolean publish() {
     long fresh = added - published;
