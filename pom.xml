@@ -30,6 +30,7 @@
     <module>driver-roster</module>
     <module>bus-fdt</module>
     <module>bus-virtio/core</module>
+    <module>bus-virtio/testkit</module>
     <module>bus-virtio/mmio</module>
     <module>drivers/null</module>
     <module>drivers/zero</module>
@@ -93,6 +94,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>virtio</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>virtio-testkit</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
