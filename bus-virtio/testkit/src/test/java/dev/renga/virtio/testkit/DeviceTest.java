@@ -177,11 +177,11 @@ class DeviceTest {
     CountDownLatch never = new CountDownLatch(1);
     Rule impatient = Rule.forDriver("hangs").withOption(Match.TIME_LIMIT, "1");
     try (VirtioRig rig = VirtioRig.start(fake, impatient, onUsed(never::await))) {
-      await("the attach", () -> rig.node().state() == NodeState.ATTACHED);
-      int before = rig.failures().size();
       fake.interrupt();
-      await("the failure", () -> rig.failures().size() > before);
-      assertThat(rig.awaitFailure()).contains("interrupt");
+      await(
+          "the callback to be blamed",
+          () -> rig.failures().stream().anyMatch(e -> e.reason().contains("interrupt handler")));
+      assertThat(rig.failures()).allMatch(event -> event.path().equals("/slot/block"));
     } finally {
       never.countDown();
     }
