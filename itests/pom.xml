@@ -119,6 +119,16 @@
         </configuration>
       </plugin>
       <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>properties</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
@@ -126,6 +136,7 @@
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
             <renga.distribution>${project.basedir}/../launcher/target/renga</renga.distribution>
+            <renga.eventadmin>${org.apache.felix:org.apache.felix.eventadmin:jar}</renga.eventadmin>
           </systemPropertyVariables>
         </configuration>
         <executions>
