@@ -205,7 +205,7 @@ final class DevCommands {
       services.settle();
       arguments
           .out()
-          .note(path + " is " + services.manager().node(path).map(Words::status).orElse("gone"));
+          .note(path + ": " + services.manager().node(path).map(Words::status).orElse("gone"));
     }
   }
 }

@@ -68,7 +68,7 @@ final class DevWhy extends RengaCommand {
     }
     out.section(
         "Nodes that lack their driver, and may be the supplier",
-        story.suspects().stream().map(node -> node.path() + " is " + Words.status(node)).toList());
+        story.suspects().stream().map(node -> node.path() + "  " + Words.status(node)).toList());
   }
 
   /** Why a supplier does not supply. */
@@ -135,18 +135,15 @@ final class DevWhy extends RengaCommand {
   private static void printNearMisses(List<NearMiss> misses, Output out) {
     List<String> lines = new ArrayList<>();
     for (NearMiss miss : misses.subList(0, Math.min(misses.size(), NEAR_MISSES_SHOWN))) {
-      lines.add(
+      String wants =
           miss.rule().driver().orElse("a rule with no driver")
               + " ("
               + miss.origin()
               + ") wants "
               + miss.attribute()
               + " "
-              + miss.wanted()
-              + (miss.found().isEmpty() ? "" : "; the node has " + miss.found())
-              + (miss.found().isEmpty() && !miss.attribute().equals("filter")
-                  ? "; the node has none"
-                  : ""));
+              + miss.wanted();
+      lines.add(wants + "; the node has " + (miss.found().isEmpty() ? "no such attribute" : miss.found()));
     }
     if (misses.size() > lines.size()) {
       lines.add("and " + (misses.size() - lines.size()) + " more, which --json shows");

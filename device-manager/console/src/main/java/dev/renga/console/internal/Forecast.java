@@ -82,7 +82,7 @@ final class Forecast {
     after.stream()
         .filter(candidate -> before.stream().noneMatch(old -> Story.isSameCode(old, candidate)))
         .findFirst()
-        .map(fresh -> probed ? whyNot(fresh, to) : "it is " + Words.status(node))
+        .map(fresh -> probed ? whyNot(fresh, to) : Words.status(node))
         .ifPresent(reason -> unmoved.add(new Unmoved(node.path(), reason)));
   }
 

@@ -59,11 +59,11 @@ final class Words {
         + node.driver().map(driver -> " (driver " + driver + ")").orElse("");
   }
 
-  /** A state and its reason, unless the reason starts by naming the state itself. */
+  /** A state and its reason, unless the reason names the state itself. */
   static String state(NodeState state, String reason) {
     if (reason.isEmpty()) {
       return state.toString();
     }
-    return reason.startsWith(state + " ") ? reason : state + ": " + reason;
+    return (": " + reason).contains(": " + state + " ") ? reason : state + ": " + reason;
   }
 }

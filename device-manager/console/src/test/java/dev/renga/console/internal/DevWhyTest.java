@@ -127,7 +127,7 @@ class DevWhyTest {
     console.plug("a", "a");
     console.plug("b", "b");
     assertThat(console.run("dev:why a"))
-        .containsSubsequence("may be the supplier", "/b is failed", "no power");
+        .containsSubsequence("may be the supplier", "/b  failed", "no power");
   }
 
   @Test

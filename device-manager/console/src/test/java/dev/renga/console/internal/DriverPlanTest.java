@@ -104,7 +104,7 @@ class DriverPlanTest {
             "demo.new 2.0.0 would be a new bundle",
             "/taken  old 0.0.0 -> new 2.0.0",
             "/claimed: a rule leaves it empty",
-            "/off: it is disabled",
+            "/off: disabled",
             "needs package demo.api");
     assertThat(console.rig.node("taken").driver()).contains("old");
   }

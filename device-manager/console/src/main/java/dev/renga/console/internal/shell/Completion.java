@@ -12,7 +12,7 @@ import org.apache.felix.service.command.Function;
 import org.jline.builtins.Completers.CompletionData;
 import org.jline.reader.ParsedLine;
 
-/** Tab completion in Gogo's JLine shell. The one class that touches JLine, which may be absent. */
+/** Tab completion in Gogo's JLine shell. JLine may be absent, so only such a shell loads this. */
 public final class Completion implements Function {
   private static final String SELF = ".renga.complete";
 

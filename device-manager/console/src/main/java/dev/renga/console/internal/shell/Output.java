@@ -7,6 +7,7 @@ import java.io.PrintStream;
 import java.util.List;
 import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.Process;
+import org.jline.terminal.Terminal;
 
 /**
  * A command's standard output, buffered. Text is escaped here, whatever its source. Printing fails
@@ -33,10 +34,16 @@ public final class Output implements AutoCloseable {
     this.session = session;
     Process process = Process.Utils.current();
     boolean onScreen = process != null && process.isTty(1) && isInteractive();
-    columns =
-        onScreen && session.get("COLUMNS") instanceof Integer width && width > 0
-            ? width
-            : Integer.MAX_VALUE;
+    int width = onScreen ? width(session) : 0;
+    columns = width > 0 ? width : Integer.MAX_VALUE;
+  }
+
+  /** The screen's width, or 0. With no terminal in the session, no class of JLine is touched. */
+  private static int width(CommandSession session) {
+    if (session.get("COLUMNS") instanceof Integer columns) {
+      return columns;
+    }
+    return session.get(".terminal") instanceof Terminal terminal ? terminal.getWidth() : 0;
   }
 
   /** What the terminal can show. */
