@@ -2,11 +2,11 @@ package dev.renga.roster.internal;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.renga.roster.internal.files.AtomicFile;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
-import java.io.OutputStream;
 import java.net.URL;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,8 +33,8 @@ final class BundleContent {
   private BundleContent() {}
 
   /** Writes the bundle as a jar, from its entries: its location may be gone or overwritten. */
-  static void save(Bundle bundle, OutputStream out) throws IOException {
-    try (ZipOutputStream jar = new ZipOutputStream(out)) {
+  static void save(Bundle bundle, AtomicFile draft) throws IOException {
+    try (ZipOutputStream jar = new ZipOutputStream(draft.open())) {
       jar.setLevel(Deflater.NO_COMPRESSION);
       for (String path : paths(bundle)) {
         jar.putNextEntry(new ZipEntry(path));

@@ -88,6 +88,11 @@ final class BundleEvents implements EventHook, BundleListener, FrameworkListener
         }
         driver.evict();
       }
+      case BundleEvent.RESOLVED -> {
+        if (!own) {
+          driver.retry(driver.edition());
+        }
+      }
       case BundleEvent.STOPPED -> unmark(driver);
       case BundleEvent.UPDATED -> driver.replacing(false);
       default -> {}

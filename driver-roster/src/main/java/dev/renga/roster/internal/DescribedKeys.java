@@ -1,5 +1,6 @@
 package dev.renga.roster.internal;
 
+import dev.renga.roster.internal.config.KeyDescription;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
@@ -25,11 +26,11 @@ final class DescribedKeys {
   private DescribedKeys() {}
 
   /** The keys of a PID or a factory PID. Empty if no bundle describes it. */
-  static List<String> of(BundleContext context, String pid) {
+  static List<KeyDescription> of(BundleContext context, String pid) {
     for (Bundle bundle : context.getBundles()) {
       try {
         Enumeration<String> paths = bundle.getEntryPaths("OSGI-INF/metatype/");
-        Map<String, List<String>> keys = new HashMap<>();
+        Map<String, List<KeyDescription>> keys = new HashMap<>();
         List<String> designated = new ArrayList<>();
         for (String path : paths == null ? List.<String>of() : Collections.list(paths)) {
           URL entry = bundle.getEntry(path);
@@ -49,13 +50,13 @@ final class DescribedKeys {
 
   /** Collects the keys of each object class, and the object classes designated for the PID. */
   private static void read(
-      URL entry, String pid, Map<String, List<String>> keys, List<String> designated)
+      URL entry, String pid, Map<String, List<KeyDescription>> keys, List<String> designated)
       throws IOException, XMLStreamException {
     XMLInputFactory factory = XMLInputFactory.newDefaultFactory();
     factory.setProperty(XMLInputFactory.SUPPORT_DTD, false);
     try (InputStream in = entry.openStream()) {
       XMLStreamReader xml = factory.createXMLStreamReader(in);
-      List<String> current = new ArrayList<>();
+      List<KeyDescription> current = new ArrayList<>();
       boolean wanted = false;
       while (xml.hasNext()) {
         switch (xml.next() == XMLStreamConstants.START_ELEMENT ? xml.getLocalName() : "") {
@@ -63,7 +64,13 @@ final class DescribedKeys {
             current = new ArrayList<>();
             keys.put(attribute(xml, "id"), current);
           }
-          case "AD" -> current.add(attribute(xml, "id"));
+          case "AD" ->
+              current.add(
+                  new KeyDescription(
+                      attribute(xml, "id"),
+                      attribute(xml, "type"),
+                      attribute(xml, "min"),
+                      attribute(xml, "max")));
           case "Designate" ->
               wanted =
                   pid.equals(attribute(xml, "pid")) || pid.equals(attribute(xml, "factoryPid"));

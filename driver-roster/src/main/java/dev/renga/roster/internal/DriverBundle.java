@@ -50,6 +50,9 @@ final class DriverBundle {
   /** The event of a start that SCR may not have heard of yet. */
   private @Nullable BundleEvent unannounced;
 
+  /** The id of the thread that delivers that event. */
+  private long announcer;
+
   DriverBundle(Shared shared, Bundle bundle, Edition edition) {
     this.shared = shared;
     this.bundle = bundle;
@@ -89,7 +92,7 @@ final class DriverBundle {
     change(() -> true);
   }
 
-  /** The bundle has been updated, or deserves a fresh try at resolving. */
+  /** The bundle has been updated. */
   void renew(Edition next) {
     change(
         () -> {
@@ -99,11 +102,11 @@ final class DriverBundle {
         });
   }
 
-  /** As {@link #renew}, unless an update has come in between. */
+  /** Gives an edition that failed to resolve a fresh try, unless it has been replaced. */
   void retry(Edition unresolved) {
     change(
         () -> {
-          if (!edition.equals(unresolved)) {
+          if (!edition.equals(unresolved) || unresolved.resolveError.isEmpty()) {
             return false;
           }
           unresolved.resolveError = "";
@@ -156,8 +159,10 @@ final class DriverBundle {
 
   /** Waits until SCR has seen the bundle start. Returns the ticket for {@link #lend}. */
   synchronized long awaitAnnounced() throws InterruptedException {
-    if (!await(() -> unannounced == null, ANNOUNCE_SECONDS)) {
-      unannounced = null;
+    // A thread that started the bundle itself has delivered the event by now.
+    if (announcer == Thread.currentThread().getId()
+        || !await(() -> unannounced == null, ANNOUNCE_SECONDS)) {
+      announcing(null);
     }
     return bundle.getState() == Bundle.ACTIVE ? stops : -1;
   }
@@ -177,6 +182,7 @@ final class DriverBundle {
   /** Notes the newest event of a start, or with null that there is none to wait for. */
   synchronized void announcing(@Nullable BundleEvent event) {
     unannounced = event;
+    announcer = Thread.currentThread().getId();
     notifyAll();
   }
 

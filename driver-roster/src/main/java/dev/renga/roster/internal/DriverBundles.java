@@ -15,12 +15,12 @@ import org.osgi.framework.wiring.BundleRevision;
 final class DriverBundles {
   private static final int IDLE_STOP_SECONDS = 5;
 
+  /** The bundle that the roster itself is starting or stopping on this thread. */
+  private static final ThreadLocal<Bundle> MOVING = new ThreadLocal<>();
+
   private final Shared shared;
   private final Map<Long, DriverBundle> byId = new ConcurrentSkipListMap<>();
   private final AtomicLong generation = new AtomicLong();
-
-  /** The bundle that the roster itself is starting or stopping on this thread. */
-  private static final ThreadLocal<Bundle> MOVING = new ThreadLocal<>();
 
   DriverBundles(Shared shared) {
     this.shared = shared;
@@ -103,7 +103,7 @@ final class DriverBundles {
     }
   }
 
-  /** Leaves no bundle marked to start at boot, when the roster will not be there to see it stop. */
+  /** Stops the bundles that are marked to start at boot, which clears the mark. */
   void stopMarked() {
     for (DriverBundle driver : all()) {
       if (driver.isMarked()) {

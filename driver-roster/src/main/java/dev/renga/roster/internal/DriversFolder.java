@@ -12,8 +12,10 @@ import dev.renga.roster.internal.match.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -31,6 +33,11 @@ final class DriversFolder {
 
   /** Files that another bundle is in the way of. They are tried again at every change. */
   private final Set<String> blocked = new TreeSet<>();
+
+  /** By file, content that could not be applied. Each try at an update would restart the driver. */
+  private final Map<String, Refusal> refusals = new HashMap<>();
+
+  private record Refusal(String digest, String reason) {}
 
   /** That of {@link DriverBundles} at the last scan, or -1 before the first. */
   private long generation = -1;
@@ -57,18 +64,20 @@ final class DriversFolder {
       return;
     }
     if (generation < 0) {
-      forgetOvertaken();
+      installed.forgetOvertaken();
     }
     generation = drivers.generation();
     Set<String> present = folder.files();
     Set<String> gone = new TreeSet<>(installed.files());
     gone.removeAll(present);
+    changed.addAll(blocked);
     // Arrivals come first, since one may be a departure under a new name.
     for (String file : changed) {
       if (present.contains(file)) {
         take(file, gone);
       } else {
         blocked.remove(file);
+        refusals.remove(file);
         shared.problems().clear(NAME + file);
       }
     }
@@ -79,16 +88,19 @@ final class DriversFolder {
       }
     }
     Files.deleteIfExists(snapshot);
+    installed.witness();
     installed.refresh();
   }
 
-  /** Notes that a bundle has been rolled back, maybe from the content of one of the files. */
-  void rolledBack(Rollbacks.Undone undone) {
-    Optional<String> file = installed.fileOf(undone.bundle());
-    if (file.isPresent() && installed.held(file.get(), undone.stamp())) {
-      installed.set(file.get(), REJECTED, lacks(file.get()).orElse(false) ? LACKING : FAULTY);
-      installed.bind(file.get(), undone.bundle());
+  /** Notes a rollback, or its undoing, which may concern the content of one of the files. */
+  void moved(Rollbacks.Move move) {
+    Optional<String> file = installed.fileOf(move.bundle());
+    if (file.isPresent() && installed.held(file.get(), move.stamp())) {
+      String why = lacks(file.get()).orElse(false) ? LACKING : FAULTY;
+      installed.set(file.get(), REJECTED, move.back() ? why : "");
+      installed.bind(file.get(), move.bundle());
     }
+    installed.witness();
   }
 
   /** The files that are not in use because they were rolled back. */
@@ -97,16 +109,6 @@ final class DriversFolder {
         .filter(file -> !installed.get(file, REJECTED).isEmpty())
         .map(file -> Words.oneLine(NAME + file + " is not in use: it was rolled back"))
         .toList();
-  }
-
-  /** Lets go of bundles that were uninstalled, or that their real owner has since updated. */
-  private void forgetOvertaken() {
-    for (String file : installed.files()) {
-      if (installed.bundleOf(file).isEmpty()
-          || (installed.displaces(file) && !installed.isUntouched(file))) {
-        remove(file);
-      }
-    }
   }
 
   /** Clears the record of a file that came before what it needs, if that is now here. */
@@ -148,7 +150,7 @@ final class DriversFolder {
       if (stamp.isEmpty() || !stamp.equals(installed.get(file, SEEN))) {
         String digest = Jars.snapshot(folder.resolve(file), snapshot);
         if (!digest.equals(installed.get(file, DIGEST))) {
-          apply(file, digest, gone);
+          applyOnce(file, digest, gone);
         }
         installed.set(file, SEEN, stamp);
       }
@@ -156,6 +158,21 @@ final class DriversFolder {
     } catch (IOException unusable) {
       String line = NAME + file + " is ignored: " + Words.reason(unusable);
       shared.problems().set(NAME + file, List.of(line));
+    }
+  }
+
+  private void applyOnce(String file, String digest, Set<String> gone) throws IOException {
+    Refusal earlier = refusals.get(file);
+    if (earlier != null && earlier.digest().equals(digest)) {
+      throw new IOException(earlier.reason());
+    }
+    try {
+      apply(file, digest, gone);
+    } catch (IOException refused) {
+      if (!blocked.contains(file)) {
+        refusals.put(file, new Refusal(digest, Words.reason(refused)));
+      }
+      throw refused;
     }
   }
 

@@ -4,6 +4,7 @@ import dev.renga.roster.Roster;
 import dev.renga.roster.internal.config.BadSetting;
 import dev.renga.roster.internal.config.ConfigFile;
 import dev.renga.roster.internal.config.ConfigName;
+import dev.renga.roster.internal.config.KeyDescription;
 import dev.renga.roster.internal.config.Keys;
 import dev.renga.roster.internal.files.AtomicFile;
 import dev.renga.roster.internal.files.Folder;
@@ -134,19 +135,19 @@ final class EtcFolder {
     }
   }
 
-  /** Refuses what the roster could not use, and returns remarks on unknown keys. */
+  /** Refuses what Renga could not use, and returns remarks on unknown keys. */
   private Map<String, String> check(ConfigName name, Map<String, Object> properties)
       throws BadSetting {
-    List<String> known = List.of();
+    List<KeyDescription> known = List.of();
     if (name.isRule()) {
       Keys.rule(properties);
     } else if (name.isRoster()) {
       Keys.disabled(properties);
-      known = List.of(Keys.DISABLED);
+      known = List.of(new KeyDescription(Keys.DISABLED, "String", "", ""));
     } else if (name.isOwn()) {
       known = DescribedKeys.of(shared.context(), name.base());
     }
-    return known.isEmpty() ? Map.of() : Keys.spell(properties, known);
+    return known.isEmpty() ? Map.of() : Keys.conform(properties, known);
   }
 
   private ConfigFile read(String file) throws IOException, BadSetting {

@@ -4,7 +4,6 @@ import dev.renga.roster.internal.files.AtomicFile;
 import dev.renga.roster.internal.files.Ledger;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,6 +23,9 @@ final class FolderBundles {
 
   /** The stamp of the edition that the roster last put into the bundle. */
   private static final String EDITION = "edition";
+
+  /** The stamp of the edition last seen in it, which tells what was done while the roster slept. */
+  private static final String WITNESSED = "witnessed";
 
   /** The SHA-256 of the file as last tried, whether or not it was then rolled back. */
   static final String DIGEST = "digest";
@@ -76,9 +78,21 @@ final class FolderBundles {
     return Files.exists(original(get(file, BUNDLE)));
   }
 
-  /** Whether nobody else has updated or uninstalled the file's bundle. */
-  boolean isUntouched(String file) {
-    return bundleOf(file).filter(bundle -> held(file, Edition.stampOf(bundle))).isPresent();
+  /** Notes what the bundles hold now, for {@link #forgetOvertaken} at the next boot. */
+  void witness() {
+    for (String file : files()) {
+      bundleOf(file).ifPresent(bundle -> set(file, WITNESSED, Edition.stampOf(bundle)));
+    }
+  }
+
+  /** Lets go of bundles that were uninstalled, or that their real owner has since upgraded. */
+  void forgetOvertaken() throws IOException {
+    for (String file : files()) {
+      Optional<String> stamp = bundleOf(file).map(Edition::stampOf);
+      if (stamp.isEmpty() || (displaces(file) && !stamp.get().equals(get(file, WITNESSED)))) {
+        forget(file);
+      }
+    }
   }
 
   /** Whether the edition with this stamp is the one that the roster put into the file's bundle. */
@@ -90,10 +104,11 @@ final class FolderBundles {
   void bind(String file, Bundle bundle) {
     set(file, BUNDLE, Long.toString(bundle.getBundleId()));
     set(file, EDITION, Edition.stampOf(bundle));
+    set(file, WITNESSED, Edition.stampOf(bundle));
   }
 
   void rename(String from, String to) {
-    for (String field : List.of(BUNDLE, EDITION, DIGEST, REJECTED)) {
+    for (String field : List.of(BUNDLE, EDITION, WITNESSED, DIGEST, REJECTED)) {
       set(to, field, get(from, field));
     }
     ledger.remove(TABLE, from);
@@ -124,30 +139,30 @@ final class FolderBundles {
   /** As {@link #update}, for a bundle from elsewhere, whose content is put by. */
   void displace(String file, Bundle bundle, Path snapshot) throws IOException {
     try (AtomicFile original = new AtomicFile(original(Long.toString(bundle.getBundleId())))) {
-      try (OutputStream out = original.open()) {
-        BundleContent.save(bundle, out);
-      }
+      BundleContent.save(bundle, original);
       original.commit();
     }
-    // On record first, so that the original comes back even if the process dies in the update.
     bind(file, bundle);
-    ledger.flush();
     update(file, bundle, snapshot);
+    ledger.flush();
   }
 
   /** Uninstalls the file's bundle, or gives a displaced one its own content back. */
   void remove(String file) throws IOException {
     Optional<Bundle> bundle = bundleOf(file);
-    Path original = original(get(file, BUNDLE));
     if (bundle.isPresent()) {
       changed.add(bundle.get());
-      if (!displaces(file)) {
+      if (displaces(file)) {
+        BundleContent.update(bundle.get(), original(get(file, BUNDLE)), () -> true);
+      } else {
         Housekeeper.aside(Housekeeper.FRAMEWORK_SECONDS, bundle.get()::uninstall);
-      } else if (isUntouched(file)) {
-        BundleContent.update(bundle.get(), original, () -> true);
       }
     }
-    Files.deleteIfExists(original);
+    forget(file);
+  }
+
+  private void forget(String file) throws IOException {
+    Files.deleteIfExists(original(get(file, BUNDLE)));
     ledger.remove(TABLE, file);
   }
 

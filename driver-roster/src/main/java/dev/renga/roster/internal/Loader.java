@@ -20,11 +20,18 @@ import org.osgi.framework.ServiceReference;
 final class Loader {
   private static final int PAUSE_MILLIS = 20;
 
+  /**
+   * How many unexplained failures to start are put down to bad luck. Felix fails a start to break a
+   * deadlock with a refresh, and reports it as it would a conflict of {@code uses} constraints.
+   */
+  private static final int DOUBTS = 5;
+
   private final Shared shared;
   private final DriverBundles bundles;
   private final DriverBundle driver;
   private final Candidate candidate;
   private final String name;
+  private int doubts;
 
   Loader(Shared shared, DriverBundles bundles, DriverBundle driver, Candidate candidate) {
     this.shared = shared;
@@ -103,6 +110,9 @@ final class Loader {
         Thread.sleep(PAUSE_MILLIS);
         return false;
       }
+      if (type != BundleException.ACTIVATOR_ERROR && inDoubt()) {
+        return false;
+      }
       Problems.note(name + " cannot start", failed);
       String reason = Words.reason(failed);
       throw cannotStart(
@@ -113,6 +123,9 @@ final class Loader {
   private boolean unresolved(Edition edition, long generation, Exception failed)
       throws UnusableDeviceException {
     String unmet = Needs.unmet(shared.wiring(), driver.bundle);
+    if (unmet.isEmpty() && inDoubt()) {
+      return false;
+    }
     String error = unmet.isEmpty() ? Needs.resolverWords(failed) : unmet;
     // Noted before the check, so that a bundle which arrives now is seen by one side or the other.
     edition.resolveError = error;
@@ -121,6 +134,10 @@ final class Loader {
     }
     Problems.note(name + " does not resolve: " + failed.getMessage());
     throw new UnusableDeviceException(name + " cannot start: " + error);
+  }
+
+  private boolean inDoubt() {
+    return ++doubts <= DOUBTS && !Thread.currentThread().isInterrupted();
   }
 
   private Optional<DriverSource.Lease> lease(long ticket) throws IOException {

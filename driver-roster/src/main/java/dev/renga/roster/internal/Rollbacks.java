@@ -6,36 +6,56 @@ import dev.renga.roster.internal.files.AtomicFile;
 import dev.renga.roster.internal.files.Ledger;
 import dev.renga.roster.internal.match.Words;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import org.osgi.framework.Bundle;
 
 /**
  * Keeps a copy of one edition of each driver bundle: the last that attached or, until one has, the
- * last not known to be broken. Any other edition is on trial, and is rolled back if it fails.
+ * first not known to be broken. Any other edition is on trial, and is rolled back if it fails where
+ * the kept one does not.
  */
 final class Rollbacks {
-  /** The ledger's fields: the kept edition's stamp and version, and how it has fared. */
+  /** The ledger's fields: the kept edition's stamp and version, and whether it ever attached. */
   private static final String KEPT = "kept";
 
   private static final String VERSION = "version";
   private static final String PROVEN = "proven";
-  private static final String FAILED_ON = "failed-on";
   private static final String LAST_ROLLBACK = "last-rollback";
 
   private final Shared shared;
   private final Ledger ledger;
   private final DriverBundles bundles;
 
-  /** A rollback that was done: the bundle, and the stamp of the edition that it undid. */
-  record Undone(Bundle bundle, String stamp) {}
+  /** By row, the nodes on which the kept edition has failed since the roster started. */
+  private final Map<String, Set<String>> excused = new ConcurrentHashMap<>();
+
+  /** By row, an edition that was rolled back for a failure that may prove not to be its own. */
+  private final Map<String, Suspect> suspects = new HashMap<>();
+
+  /** By row, the generation of bundles in which the kept copy was found not to resolve. */
+  private final Map<String, Long> useless = new HashMap<>();
+
+  /**
+   * A change of content that the roster made.
+   *
+   * @param stamp that of the edition replaced
+   * @param back true for a rollback, and false if it undid one
+   */
+  record Move(Bundle bundle, String stamp, boolean back) {}
+
+  private record Fault(String words, Optional<String> node) {}
+
+  private record Suspect(String version, String node, Edition restored) {}
 
   Rollbacks(Shared shared, DriverBundles bundles) {
     this.shared = shared;
@@ -47,64 +67,103 @@ final class Rollbacks {
     return Optional.of(field(driver, LAST_ROLLBACK)).filter(line -> !line.isEmpty());
   }
 
-  /** Judges every bundle. For the housekeeper alone. */
-  List<Undone> review() throws IOException {
-    List<Undone> undone = new ArrayList<>();
+  /** The editions that have attached somewhere. */
+  Set<Edition> attached() {
+    Set<Edition> editions = new HashSet<>();
+    bundles.all().forEach(driver -> editions.add(driver.edition()));
+    editions.removeIf(edition -> !edition.attached);
+    return editions;
+  }
+
+  /**
+   * Judges every bundle. For the housekeeper alone.
+   *
+   * @param working what {@link #attached} gave while the manager had no retry pending
+   */
+  List<Move> review(Set<Edition> working) throws IOException {
+    List<Move> moves = new ArrayList<>();
     for (DriverBundle driver : bundles.all()) {
       Edition edition = driver.edition();
-      if (field(driver, KEPT).equals(edition.stamp)) {
-        noteFortunes(driver, edition);
-      } else if (judge(driver, edition)) {
-        undone.add(new Undone(driver.bundle, edition.stamp));
+      boolean kept = field(driver, KEPT).equals(edition.stamp);
+      boolean works = working.contains(edition);
+      if (kept ? reviewKept(driver, edition, works) : reviewTrial(driver, edition, works)) {
+        moves.add(new Move(driver.bundle, edition.stamp, !kept));
       }
     }
     for (String row : ledger.rows(TABLE)) {
       if (shared.context().getBundle(Long.parseLong(row)) == null) {
-        Files.deleteIfExists(copy(row));
+        Files.deleteIfExists(keptCopy(row));
+        dismissSuspect(row);
+        excused.remove(row);
+        useless.remove(row);
         ledger.remove(TABLE, row);
       }
     }
-    return undone;
+    return moves;
   }
 
   /** The bundle is about to be updated, maybe before {@link #review} has seen it work. */
   void keepIfWorking(DriverBundle driver) {
     Edition edition = driver.edition();
-    if (!edition.attached) {
-      return;
-    }
     if (field(driver, KEPT).equals(edition.stamp)) {
-      ledger.set(TABLE, driver.row(), PROVEN, "true");
-    } else if (newFailure(driver, edition).isEmpty()) {
+      noteFortunes(driver, edition);
+    } else if (edition.attached && newFailure(driver, edition).isEmpty()) {
       keep(driver, edition);
     }
     ledger.flush();
   }
 
-  /** Deals with an edition that is not the kept one. Returns whether it was rolled back. */
-  private boolean judge(DriverBundle driver, Edition edition) {
-    boolean hasCopy = !field(driver, KEPT).isEmpty();
-    Optional<String> fault = fault(driver, edition, hasCopy);
-    if (fault.isPresent()) {
-      return hasCopy && rollBack(driver, edition, fault.get());
+  /** Returns whether a rollback was undone, because this edition fails in the same place. */
+  private boolean reviewKept(DriverBundle driver, Edition edition, boolean works)
+      throws IOException {
+    String row = driver.row();
+    noteFortunes(driver, edition);
+    Suspect suspect = suspects.get(row);
+    if (suspect == null) {
+      return false;
     }
-    if (edition.attached || field(driver, PROVEN).isEmpty()) {
+    boolean restored = suspect.restored().equals(edition);
+    boolean cleared = restored && edition.failures.containsKey(suspect.node());
+    if (restored && !cleared && !works) {
+      return false;
+    }
+    try {
+      if (cleared) {
+        BundleContent.update(
+            driver.bundle, suspectCopy(row), () -> driver.edition().equals(edition));
+        String news = "back at %s, as %s fails on %s too";
+        tell(row, edition, news.formatted(suspect.version(), edition.version, suspect.node()));
+      }
+      return cleared;
+    } finally {
+      dismissSuspect(row);
+    }
+  }
+
+  /** Returns whether the edition was rolled back. */
+  private boolean reviewTrial(DriverBundle driver, Edition edition, boolean works) {
+    boolean hasCopy = !field(driver, KEPT).isEmpty();
+    if (hasCopy && edition.resolveError.isEmpty()) {
+      tryResolving(driver, edition);
+    }
+    Optional<Fault> fault = fault(driver, edition);
+    if (fault.isPresent() && hasCopy) {
+      return rollBack(driver, edition, fault.get());
+    }
+    if (works || (!hasCopy && fault.isEmpty() && edition.failures.isEmpty())) {
       keep(driver, edition);
     }
     return false;
   }
 
-  private Optional<String> fault(DriverBundle driver, Edition edition, boolean onTrial) {
+  private Optional<Fault> fault(DriverBundle driver, Edition edition) {
     if (edition.clauses.compiled().isEmpty()) {
-      return Optional.of("has no usable rule");
-    }
-    if (onTrial && edition.resolveError.isEmpty()) {
-      tryResolving(driver, edition);
+      return Optional.of(new Fault("has no usable rule", Optional.empty()));
     }
     String error = edition.resolveError;
     return error.isEmpty()
         ? newFailure(driver, edition)
-        : Optional.of("does not resolve: " + error);
+        : Optional.of(new Fault("does not resolve: " + error, Optional.empty()));
   }
 
   /** Finds out about an edition that no node has called for. */
@@ -119,35 +178,32 @@ final class Rollbacks {
     }
   }
 
-  /** A failure on a node where the kept edition did not fail as well. */
-  private Optional<String> newFailure(DriverBundle driver, Edition edition) {
-    Map<String, String> failures = new TreeMap<>(edition.failures);
-    field(driver, FAILED_ON).lines().forEach(failures::remove);
-    return failures.entrySet().stream()
-        .findFirst()
-        .map(failure -> "failed on " + failure.getKey() + ": " + failure.getValue());
+  private Optional<Fault> newFailure(DriverBundle driver, Edition edition) {
+    TreeMap<String, String> failures = new TreeMap<>(edition.failures);
+    failures.keySet().removeAll(excused.getOrDefault(driver.row(), Set.of()));
+    return Optional.ofNullable(failures.firstEntry())
+        .map(
+            first ->
+                new Fault(
+                    "failed on " + first.getKey() + ": " + first.getValue(),
+                    Optional.of(first.getKey())));
   }
 
   /** Records how the kept edition fares. One that has never done anything but fail is dropped. */
   private void noteFortunes(DriverBundle driver, Edition edition) {
+    excused.put(driver.row(), Set.copyOf(edition.failures.keySet()));
     if (edition.attached) {
       ledger.set(TABLE, driver.row(), PROVEN, "true");
-    }
-    boolean fails = !edition.resolveError.isEmpty() || !edition.failures.isEmpty();
-    if (fails && field(driver, PROVEN).isEmpty()) {
+    } else if (field(driver, PROVEN).isEmpty()
+        && !(edition.resolveError.isEmpty() && edition.failures.isEmpty())) {
       ledger.set(TABLE, driver.row(), KEPT, "");
-    } else if (edition.attached || !edition.failures.isEmpty()) {
-      String nodes = String.join("\n", new TreeSet<>(edition.failures.keySet()));
-      ledger.set(TABLE, driver.row(), FAILED_ON, nodes);
     }
   }
 
   private void keep(DriverBundle driver, Edition edition) {
     String row = driver.row();
-    try (AtomicFile next = new AtomicFile(copy(row))) {
-      try (OutputStream out = next.open()) {
-        BundleContent.save(driver.bundle, out);
-      }
+    try (AtomicFile next = new AtomicFile(keptCopy(row))) {
+      BundleContent.save(driver.bundle, next);
       if (edition.isCurrent()) {
         record(row, edition, next);
       }
@@ -166,19 +222,25 @@ final class Rollbacks {
     ledger.set(TABLE, row, KEPT, edition.stamp);
     ledger.set(TABLE, row, VERSION, edition.version);
     ledger.set(TABLE, row, PROVEN, edition.attached ? "true" : "");
+    excused.put(row, Set.copyOf(edition.failures.keySet()));
   }
 
-  private boolean rollBack(DriverBundle driver, Edition edition, String fault) {
+  private boolean rollBack(DriverBundle driver, Edition edition, Fault fault) {
     String row = driver.row();
-    String failure = Words.oneLine("version " + edition.version + " " + fault);
+    String failure = "version " + edition.version + " " + fault.words();
     String version = field(driver, VERSION);
-    try {
-      if (field(driver, PROVEN).isEmpty() && !wouldResolve(copy(row))) {
-        ledger.set(TABLE, row, KEPT, "");
+    try (AtomicFile suspect = new AtomicFile(suspectCopy(row))) {
+      if (!wouldResolve(row)) {
         return false;
       }
-      BundleContent.update(driver.bundle, copy(row), () -> driver.edition().equals(edition));
-      ledger.set(TABLE, row, KEPT, Edition.stampOf(driver.bundle));
+      if (fault.node().isPresent()) {
+        BundleContent.save(driver.bundle, suspect);
+        suspect.commit();
+      }
+      BundleContent.update(driver.bundle, keptCopy(row), () -> driver.edition().equals(edition));
+      Edition restored = driver.edition();
+      ledger.set(TABLE, row, KEPT, restored.stamp);
+      fault.node().ifPresent(at -> suspects.put(row, new Suspect(edition.version, at, restored)));
       tell(row, edition, "rolled back to " + version + ", as " + failure);
       return true;
     } catch (IOException failed) {
@@ -191,12 +253,24 @@ final class Rollbacks {
     }
   }
 
-  private boolean wouldResolve(Path jar) throws IOException {
-    return Needs.unmet(shared.wiring(), BundleFile.read(jar).resource()).isEmpty();
+  /** The libraries that the kept copy was built for may have gone since. */
+  private boolean wouldResolve(String row) throws IOException {
+    long generation = bundles.generation();
+    if (useless.getOrDefault(row, -1L) != generation
+        && Needs.unmet(shared.wiring(), BundleFile.read(keptCopy(row)).resource()).isEmpty()) {
+      return true;
+    }
+    useless.put(row, generation);
+    return false;
+  }
+
+  private void dismissSuspect(String row) throws IOException {
+    suspects.remove(row);
+    Files.deleteIfExists(suspectCopy(row));
   }
 
   private void tell(String row, Edition edition, String news) {
-    ledger.set(TABLE, row, LAST_ROLLBACK, news);
+    ledger.set(TABLE, row, LAST_ROLLBACK, Words.oneLine(news));
     Problems.warn(edition.label() + ": " + news);
   }
 
@@ -204,7 +278,11 @@ final class Rollbacks {
     return ledger.get(TABLE, driver.row(), name);
   }
 
-  private Path copy(String row) {
+  private Path keptCopy(String row) {
     return shared.data().resolve("kept-" + row + ".jar");
+  }
+
+  private Path suspectCopy(String row) {
+    return shared.data().resolve("suspect-" + row + ".jar");
   }
 }

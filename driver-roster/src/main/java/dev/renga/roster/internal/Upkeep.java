@@ -47,7 +47,7 @@ final class Upkeep {
                   scanEtc(true);
                   settings.read();
                   scanDrivers(true);
-                  bundles.stopIdle();
+                  bundles.stopMarked();
                 }));
     if (etc.isPresent()) {
       shared.housekeeper().repeat(flushing(this::poll), POLL_MILLIS);
@@ -67,7 +67,9 @@ final class Upkeep {
 
   /** As {@code DriverSource.settle}. */
   void settle(boolean rescan) throws IOException {
-    shared.housekeeper().await(flushing(() -> tidy(rescan)));
+    // Taken now, while the manager is idle: what attaches later may yet fail on another node.
+    Set<Edition> working = rollbacks.attached();
+    shared.housekeeper().await(flushing(() -> tidy(rescan, working)));
   }
 
   /** As {@code Roster.setEnabled}. */
@@ -109,7 +111,7 @@ final class Upkeep {
     }
   }
 
-  private void tidy(boolean rescan) throws IOException, InterruptedException {
+  private void tidy(boolean rescan, Set<Edition> working) throws IOException, InterruptedException {
     if (!isRunning()) {
       return;
     }
@@ -122,9 +124,9 @@ final class Upkeep {
       driver.awaitReplaced();
     }
     List<Bundle> restored = new ArrayList<>();
-    for (Rollbacks.Undone undone : rollbacks.review()) {
-      drivers.ifPresent(folder -> folder.rolledBack(undone));
-      restored.add(undone.bundle());
+    for (Rollbacks.Move move : rollbacks.review(working)) {
+      drivers.ifPresent(folder -> folder.moved(move));
+      restored.add(move.bundle());
     }
     BundleContent.refresh(shared.wiring(), restored);
     settings.checkNames();

@@ -175,6 +175,11 @@ abstract class InFelix {
     settle();
   }
 
+  void save(String file, String text) throws IOException, InterruptedException {
+    Files.writeString(home.resolve(file), text);
+    settle();
+  }
+
   void delete(String file) throws IOException, InterruptedException {
     Files.delete(home.resolve(file));
     settle();

@@ -131,7 +131,7 @@ class LifeCycleIT extends InFelix {
     for (int version = 2; version < 12; version++) {
       old.add(new WeakReference<>(manager.loaderOn("disk")));
       if (version % 3 == 0) {
-        Probe.REACTIONS.put("activate disk-" + version, () -> Integer.parseInt("oops"));
+        Probe.failOn("activate disk-" + version);
       }
       disk.update(TestJar.driver("disk", "" + version).stream());
       settle();

@@ -116,7 +116,7 @@ class LoadingIT extends InFelix {
         TestJar.driver("c", "1")
             .clauses("driver=c;bus=c;renga.component=needy")
             .component("needy", "needy", "<reference name='clock' interface='java.time.Clock'/>"));
-    Probe.REACTIONS.put("activate b-1", () -> Integer.parseInt("oops"));
+    Probe.failOn("activate b-1");
     List.of("a", "b", "c").forEach(manager::plug);
     settle();
 
@@ -125,7 +125,7 @@ class LoadingIT extends InFelix {
             "IOException: a cannot start: its bundle registers no Driver service;"
                 + " mark the class with @Component",
             "IOException: b cannot start: component main failed to activate:"
-                + " java.lang.NumberFormatException: For input string: \"oops\"",
+                + " java.lang.IllegalStateException: oops",
             "IOException: c cannot start: component needy lacks its reference clock");
   }
 

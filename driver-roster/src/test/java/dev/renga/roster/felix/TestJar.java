@@ -10,6 +10,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.jar.Attributes;
 import java.util.jar.JarOutputStream;
 import java.util.jar.Manifest;
 import java.util.zip.ZipEntry;
@@ -69,9 +70,7 @@ final class TestJar {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    manifest
-        .getMainAttributes()
-        .putIfAbsent(new java.util.jar.Attributes.Name("Import-Package"), IMPORTS);
+    manifest.getMainAttributes().putIfAbsent(new Attributes.Name("Import-Package"), IMPORTS);
     return header("Service-Component", "OSGI-INF/*.xml")
         .entry(
             "OSGI-INF/" + name + ".xml",

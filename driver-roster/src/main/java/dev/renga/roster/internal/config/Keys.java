@@ -52,20 +52,23 @@ public final class Keys {
   }
 
   /**
-   * Gives keys in lower case the spelling of the known ones.
+   * Checks the values of the described keys, and turns those keys from lower case to their own.
    *
    * @return a complaint for each key that is not known
    */
-  public static Map<String, String> spell(Map<String, Object> properties, List<String> known) {
+  public static Map<String, String> conform(
+      Map<String, Object> properties, List<KeyDescription> described) throws BadSetting {
     Map<String, String> complaints = new TreeMap<>();
     for (Map.Entry<String, Object> setting : settings(properties).entrySet()) {
       String key = setting.getKey();
-      Optional<String> spelling = known.stream().filter(key::equalsIgnoreCase).findFirst();
-      if (spelling.isPresent()) {
+      Optional<KeyDescription> known =
+          described.stream().filter(one -> one.key().equalsIgnoreCase(key)).findFirst();
+      if (known.isPresent()) {
+        known.get().check(setting.getValue());
         properties.remove(key);
-        properties.put(spelling.get(), setting.getValue());
+        properties.put(known.get().key(), setting.getValue());
       } else {
-        complaints.put(key, unknown(key, known));
+        complaints.put(key, unknown(key, described.stream().map(KeyDescription::key).toList()));
       }
     }
     return complaints;

@@ -15,6 +15,15 @@ public final class Probe {
 
   private Probe() {}
 
+  /** Makes the code fail whenever the event happens. */
+  public static void failOn(String event) {
+    REACTIONS.put(
+        event,
+        () -> {
+          throw new IllegalStateException("oops");
+        });
+  }
+
   public static void happen(String event) {
     EVENTS.add(event);
     REACTIONS.getOrDefault(event, () -> {}).run();
