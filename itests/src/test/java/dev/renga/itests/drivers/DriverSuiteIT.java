@@ -1,5 +1,9 @@
 package dev.renga.itests.drivers;
 
+import static dev.renga.itests.fixture.Embedded.DISK;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.renga.devfs.BlockHandle;
 import dev.renga.devfs.CharHandle;
 import dev.renga.devfs.InputEvent;
@@ -8,6 +12,7 @@ import dev.renga.itests.fixture.Board;
 import dev.renga.itests.fixture.CheckedLoad;
 import dev.renga.itests.fixture.Embedded;
 import dev.renga.itests.fixture.Jars;
+import dev.renga.machine.Operator;
 import dev.renga.manager.NodeEvent;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeState;
@@ -28,18 +33,13 @@ import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.osgi.framework.Bundle;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-
-import static dev.renga.itests.fixture.Embedded.DISK;
-import dev.renga.machine.Operator;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.osgi.framework.Bundle;
 
 /** One suite for the drivers, on every machine and version of the transport. */
 @ParameterizedClass
@@ -65,7 +65,11 @@ class DriverSuiteIT {
     plain = Embedded.image(folder.resolve("plain.img"), 3 << 20);
     readOnly = Embedded.image(folder.resolve("read-only.img"), 64 << 10);
     bigBlocks = Embedded.image(folder.resolve("4k.img"), 1 << 20);
-    renga = new Embedded(board, folder, Map.of(
+    renga =
+        new Embedded(
+            board,
+            folder,
+            Map.of(
                 "renga.machine.disk.0", folder.resolve("plain.img").toString(),
                 "renga.machine.disk.1", folder.resolve("read-only.img").toString(),
                 "renga.machine.disk.1.read-only", "true",
@@ -88,7 +92,9 @@ class DriverSuiteIT {
   }
 
   private static void assertImage(String name, byte[] expected) throws IOException {
-    assertThat(Arrays.mismatch(Files.readAllBytes(folder.resolve(name)), expected)).as(name).isEqualTo(-1);
+    assertThat(Arrays.mismatch(Files.readAllBytes(folder.resolve(name)), expected))
+        .as(name)
+        .isEqualTo(-1);
   }
 
   private static void assertDisk(String path, byte[] expected) throws IOException {
@@ -150,7 +156,8 @@ class DriverSuiteIT {
   void aReadOnlyDiskRefusesWrites() throws IOException {
     try (BlockHandle disk = renga.devfs().openBlock(READ_ONLY)) {
       assertThat(disk.isReadOnly()).isTrue();
-      assertThatThrownBy(() -> disk.write(ByteBuffer.allocate(512))).hasMessageContaining("read-only");
+      assertThatThrownBy(() -> disk.write(ByteBuffer.allocate(512)))
+          .hasMessageContaining("read-only");
     }
   }
 
@@ -160,12 +167,14 @@ class DriverSuiteIT {
     int each = 66_000 / threads;
     List<Callable<Boolean>> readers = new ArrayList<>();
     try (BlockHandle disk = renga.devfs().openBlock(READ_ONLY)) {
-      Callable<Boolean> reader = () -> {
+      Callable<Boolean> reader =
+          () -> {
             ByteBuffer sector = ByteBuffer.allocate(512);
             for (int i = 0; i < each; i++) {
               int offset = i * 512 % readOnly.length;
               disk.read(sector.clear(), offset);
-              assertThat(sector.flip().mismatch(ByteBuffer.wrap(readOnly, offset, 512))).isEqualTo(-1);
+              assertThat(sector.flip().mismatch(ByteBuffer.wrap(readOnly, offset, 512)))
+                  .isEqualTo(-1);
             }
             return true;
           };
@@ -193,14 +202,17 @@ class DriverSuiteIT {
     try (CharHandle pointer = renga.devfs().openChar("/dev/input/pointer/0")) {
       renga.operator().movePointer(5, -7);
       renga.operator().button(Operator.Button.RIGHT, true);
-      assertThat(nextGroup(pointer)).containsExactly(new InputEvent(InputEvent.REL, 0, 5), new InputEvent(InputEvent.REL, 1, -7));
+      assertThat(nextGroup(pointer))
+          .containsExactly(
+              new InputEvent(InputEvent.REL, 0, 5), new InputEvent(InputEvent.REL, 1, -7));
       assertThat(nextGroup(pointer)).containsExactly(new InputEvent(InputEvent.KEY, 0x111, 1));
     }
   }
 
   @Test
   void theEntropyDriverGivesEveryByteValueOnceInstalled() throws Exception {
-    Bundle driver = renga.context().installBundle(Jars.file("extras/virtio-rng.jar").toUri().toString());
+    Bundle driver =
+        renga.context().installBundle(Jars.file("extras/virtio-rng.jar").toUri().toString());
     renga.settle();
     ByteBuffer bytes = ByteBuffer.allocate(20_000);
     try (CharHandle entropy = renga.devfs().openChar("/dev/random/virtio/0")) {
@@ -208,9 +220,11 @@ class DriverSuiteIT {
         assertThat(entropy.read(bytes, Duration.ofSeconds(30))).isPositive();
       }
       driver.uninstall();
-      assertThatThrownBy(() -> entropy.read(ByteBuffer.allocate(1))).isInstanceOf(DeviceGoneException.class);
+      assertThatThrownBy(() -> entropy.read(ByteBuffer.allocate(1)))
+          .isInstanceOf(DeviceGoneException.class);
     }
-    assertThat(IntStream.range(0, bytes.capacity()).map(bytes::get).distinct().count()).isEqualTo(256);
+    assertThat(IntStream.range(0, bytes.capacity()).map(bytes::get).distinct().count())
+        .isEqualTo(256);
   }
 
   @Test
@@ -218,7 +232,8 @@ class DriverSuiteIT {
     try (CharHandle sink = renga.devfs().openChar("/dev/null");
         CharHandle zeros = renga.devfs().openChar("/dev/zero")) {
       byte[] bytes = {1, 2, 3};
-      assertThat(sink.write(ByteBuffer.wrap(bytes)) + zeros.write(ByteBuffer.wrap(bytes))).isEqualTo(6);
+      assertThat(sink.write(ByteBuffer.wrap(bytes)) + zeros.write(ByteBuffer.wrap(bytes)))
+          .isEqualTo(6);
       assertThat(sink.read(ByteBuffer.wrap(bytes))).isEqualTo(-1);
       assertThat(zeros.read(ByteBuffer.wrap(bytes))).isEqualTo(3);
       assertThat(bytes).containsOnly(0);

@@ -1,10 +1,17 @@
 package dev.renga.itests.drivers;
 
+import static dev.renga.itests.fixture.Embedded.DISK;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.renga.devfs.BlockHandle;
 import dev.renga.hardware.DeviceGoneException;
 import dev.renga.itests.fixture.Board;
 import dev.renga.itests.fixture.CheckedLoad;
 import dev.renga.itests.fixture.Embedded;
+import dev.renga.machine.Fault;
+import dev.renga.machine.SimDevice;
+import dev.renga.machine.SimOperator;
 import dev.renga.manager.NodeEvent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -17,13 +24,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-
-import static dev.renga.itests.fixture.Embedded.DISK;
-import dev.renga.machine.Fault;
-import dev.renga.machine.SimDevice;
-import dev.renga.machine.SimOperator;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -46,7 +46,15 @@ class LyingDeviceIT {
   void boot() throws Exception {
     model = Embedded.image(folder.resolve("a.img"), 1 << 20);
     byte[] other = Embedded.image(folder.resolve("b.img"), 1 << 19);
-    renga = new Embedded(Board.SIM, folder, Map.of("renga.machine.disk.0", folder.resolve("a.img").toString(), "renga.machine.disk.1", folder.resolve("b.img").toString()));
+    renga =
+        new Embedded(
+            Board.SIM,
+            folder,
+            Map.of(
+                "renga.machine.disk.0",
+                folder.resolve("a.img").toString(),
+                "renga.machine.disk.1",
+                folder.resolve("b.img").toString()));
     device = renga.service(SimOperator.class).device("disk0");
     node = renga.nodeOf(DISK).path();
     transport = renga.nodeOf(DISK).parent().orElseThrow();
@@ -70,7 +78,11 @@ class LyingDeviceIT {
   }
 
   private String firstFailure() {
-    Supplier<Optional<NodeEvent>> failure = () -> renga.manager().events().stream().filter(event -> event.kind() == NodeEvent.Kind.FAILED).findFirst();
+    Supplier<Optional<NodeEvent>> failure =
+        () ->
+            renga.manager().events().stream()
+                .filter(event -> event.kind() == NodeEvent.Kind.FAILED)
+                .findFirst();
     Embedded.await("a failure", () -> failure.get().isPresent());
     assertThat(failure.get().orElseThrow().path()).isIn(node, transport);
     return failure.get().orElseThrow().reason();

@@ -1,5 +1,7 @@
 package dev.renga.itests.model;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.renga.itests.fixture.Board;
 import dev.renga.itests.fixture.Embedded;
 import dev.renga.itests.fixture.Jars;
@@ -30,10 +32,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.osgi.framework.Bundle;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import org.junit.jupiter.api.io.TempDir;
+import org.osgi.framework.Bundle;
 import org.osgi.framework.wiring.FrameworkWiring;
 
 /** Random changes from several threads at once, in a real framework with the real roster. */
@@ -45,7 +45,8 @@ class FelixModelIT {
 
   private record Spec(String name, String kind, int score, String habit) {
     InputStream jar(int version) throws IOException {
-      return Jars.scripted(name, "1.0." + version, "bus=test;kind=" + kind + ";score=" + score, habit);
+      return Jars.scripted(
+          name, "1.0." + version, "bus=test;kind=" + kind + ";score=" + score, habit);
     }
   }
 
@@ -56,7 +57,7 @@ class FelixModelIT {
   private final Map<String, String> kinds = new ConcurrentHashMap<>();
   private final Map<String, Spec> drivers = new ConcurrentHashMap<>();
   private final Set<String> disabled = ConcurrentHashMap.newKeySet();
-  
+
   private final Map<String, Registration> claims = new ConcurrentHashMap<>();
 
   private final Map<String, NodeHandle> handles = new ConcurrentHashMap<>();
@@ -89,25 +90,40 @@ class FelixModelIT {
 
   private void check(String round) {
     Map<String, String> expected = new TreeMap<>();
-    kinds.forEach((path, kind) -> best(path, kind).ifPresent(spec -> {
-                  expected.put(path, spec.name);
-                  if (spec.habit.equals("bus")) {
-                    best(path + "/leaf", "leaf").ifPresent(leaf -> expected.put(path + "/leaf", leaf.name));
-                  }
-                }));
+    kinds.forEach(
+        (path, kind) ->
+            best(path, kind)
+                .ifPresent(
+                    spec -> {
+                      expected.put(path, spec.name);
+                      if (spec.habit.equals("bus")) {
+                        best(path + "/leaf", "leaf")
+                            .ifPresent(leaf -> expected.put(path + "/leaf", leaf.name));
+                      }
+                    }));
     Map<String, String> actual = new TreeMap<>();
-    renga.manager().nodes().stream().filter(node -> node.path().matches("/n[0-9].*") && node.state() == NodeState.ATTACHED)
+    renga.manager().nodes().stream()
+        .filter(node -> node.path().matches("/n[0-9].*") && node.state() == NodeState.ATTACHED)
         .forEach(node -> actual.put(node.path(), node.driver().orElseThrow()));
     assertThat(actual).as(round).isEqualTo(expected);
-    assertThat(bundles.keySet().stream().filter(name -> bundles.get(name).getState() == Bundle.ACTIVE)).as(round + ": active bundles")
+    assertThat(
+            bundles.keySet().stream().filter(name -> bundles.get(name).getState() == Bundle.ACTIVE))
+        .as(round + ": active bundles")
         .containsExactlyInAnyOrderElementsOf(new HashSet<>(expected.values()));
-    assertThat(renga.devfs().list().stream().filter(entry -> entry.path().startsWith("/dev/scripted/"))).hasSize(expected.size());
+    assertThat(
+            renga.devfs().list().stream()
+                .filter(entry -> entry.path().startsWith("/dev/scripted/")))
+        .hasSize(expected.size());
   }
 
   private Optional<Spec> best(String path, String kind) {
     return drivers.values().stream()
-        .filter(spec -> spec.kind.equals(kind) && !spec.habit.equals("declines") && !claims.containsKey(path))
-        .filter(spec -> !disabled.contains(spec.name) )
+        .filter(
+            spec ->
+                spec.kind.equals(kind)
+                    && !spec.habit.equals("declines")
+                    && !claims.containsKey(path))
+        .filter(spec -> !disabled.contains(spec.name))
         .min(Comparator.comparingInt((Spec spec) -> -spec.score).thenComparing(Spec::name));
   }
 
@@ -132,7 +148,14 @@ class FelixModelIT {
   private void plugOrUnplug(String path, Random random) {
     if (kinds.remove(path) == null) {
       kinds.put(path, KINDS.get(random.nextInt(2)));
-      handles.put(path, renga.manager().register(NodeSpec.builder(path.substring(1), Attributes.ofBus("test").with("kind", kinds.get(path))).build()));
+      handles.put(
+          path,
+          renga
+              .manager()
+              .register(
+                  NodeSpec.builder(
+                          path.substring(1), Attributes.ofBus("test").with("kind", kinds.get(path)))
+                      .build()));
     } else {
       handles.remove(path).unplug();
     }
@@ -150,7 +173,12 @@ class FelixModelIT {
   private void changeDriver(String name, Random random) throws Exception {
     String kind = KINDS.get(random.nextInt(KINDS.size()));
     String habit = HABITS.get(random.nextInt(HABITS.size()));
-    Spec spec = new Spec(name, kind, 100 + random.nextInt(3), kind.equals("leaf") && habit.equals("bus") ? "plain" : habit);
+    Spec spec =
+        new Spec(
+            name,
+            kind,
+            100 + random.nextInt(3),
+            kind.equals("leaf") && habit.equals("bus") ? "plain" : habit);
     Bundle bundle = bundles.get(name);
     int choice = random.nextInt(8);
     if (bundle == null) {
@@ -159,17 +187,21 @@ class FelixModelIT {
     } else if (choice < 3) {
       drivers.put(name, spec);
       bundle.update(spec.jar(version.incrementAndGet()));
-      
+
     } else if (choice == 3) {
       drivers.remove(name);
-      
+
       bundles.remove(name).uninstall();
     } else if (choice < 6) {
       boolean enable = !disabled.add(name) && disabled.remove(name);
       renga.roster().setEnabled(name, enable);
     } else {
       CountDownLatch done = new CountDownLatch(1);
-      renga.context().getBundle().adapt(FrameworkWiring.class).refreshBundles(List.of(bundle), event -> done.countDown());
+      renga
+          .context()
+          .getBundle()
+          .adapt(FrameworkWiring.class)
+          .refreshBundles(List.of(bundle), event -> done.countDown());
       done.await();
     }
   }

@@ -55,7 +55,8 @@ class BootIT extends ProgramCase {
   void aMissingQemuIsOneLineThatNamesItsPackage() throws Exception {
     Path path = Files.createDirectory(folder.resolve("path"));
     for (String tool : new String[] {"setsid", "env"}) {
-      Files.createSymbolicLink(path.resolve(tool), OutsideProgram.require(tool, "coreutils").path());
+      Files.createSymbolicLink(
+          path.resolve(tool), OutsideProgram.require(tool, "coreutils").path());
     }
     Outcome outcome = renga.with("PATH", path.toString()).run("--machine", QEMU, "-c", "echo ran");
     assertThat(outcome.saidOneLine(1, "qemu-system-misc").out()).isEmpty();

@@ -45,7 +45,8 @@ class CommandsIT extends ProgramCase {
                 .succeeded())
         .startsWith("Bundle ID: ")
         .contains(ENTROPY);
-    assertThat(renga.commands("devfs:ls", "echo then", "install renga:zero", "devfs:ls").succeeded())
+    assertThat(
+            renga.commands("devfs:ls", "echo then", "install renga:zero", "devfs:ls").succeeded())
         .containsSubsequence(ENTROPY, "then", "/dev/zero")
         .containsOnlyOnce("/dev/zero");
   }

@@ -1,5 +1,12 @@
 package dev.renga.itests.wiring;
 
+import static org.junit.Assert.assertEquals;
+import static org.junit.Assert.assertTrue;
+import static org.ops4j.pax.exam.CoreOptions.frameworkProperty;
+import static org.ops4j.pax.exam.CoreOptions.junitBundles;
+import static org.ops4j.pax.exam.CoreOptions.systemPackage;
+import static org.ops4j.pax.exam.CoreOptions.url;
+
 import dev.renga.devfs.Devfs;
 import dev.renga.itests.fixture.Jars;
 import dev.renga.manager.DeviceManager;
@@ -9,22 +16,13 @@ import dev.renga.roster.Roster;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import org.osgi.framework.Bundle;
-import org.osgi.framework.BundleContext;
-
-import static org.junit.Assert.assertEquals;
-import static org.junit.Assert.assertTrue;
-import static org.ops4j.pax.exam.CoreOptions.frameworkProperty;
-import static org.ops4j.pax.exam.CoreOptions.junitBundles;
-import static org.ops4j.pax.exam.CoreOptions.systemPackage;
-import static org.ops4j.pax.exam.CoreOptions.url;
-import java.io.PrintStream;
 import javax.inject.Inject;
 import org.apache.felix.service.command.CommandProcessor;
 import org.apache.felix.service.command.CommandSession;
@@ -35,6 +33,8 @@ import org.ops4j.pax.exam.Option;
 import org.ops4j.pax.exam.junit.PaxExam;
 import org.ops4j.pax.exam.spi.reactors.ExamReactorStrategy;
 import org.ops4j.pax.exam.spi.reactors.PerClass;
+import org.osgi.framework.Bundle;
+import org.osgi.framework.BundleContext;
 import org.osgi.service.cm.ConfigurationAdmin;
 
 /** The one Pax Exam set-up: the distribution's bundles on the simulator, with no launcher. */
@@ -52,13 +52,18 @@ public abstract class Exam {
 
   @Configuration
   public Option[] provision() throws IOException {
-    List<Option> options = new ArrayList<>(List.of(junitBundles(), systemPackage("org.osgi.service.log;version=1.5"),
-        frameworkProperty("gosh.args").value("--noshutdown --nointeractive")));
+    List<Option> options =
+        new ArrayList<>(
+            List.of(
+                junitBundles(),
+                systemPackage("org.osgi.service.log;version=1.5"),
+                frameworkProperty("gosh.args").value("--noshutdown --nointeractive")));
     for (String kind : List.of("platform", "libraries", "drivers", "services")) {
       boolean started = kind.equals("platform") || kind.equals("services");
-for (Path jar : Jars.in(kind)) {
+      for (Path jar : Jars.in(kind)) {
         if (!jar.toString().matches(".*/session\\.jar")) {
-          options.add(url(jar.toUri().toString()).start(started || jar.toString().contains("gogo")));
+          options.add(
+              url(jar.toUri().toString()).start(started || jar.toString().contains("gogo")));
         }
       }
     }
@@ -74,7 +79,8 @@ for (Path jar : Jars.in(kind)) {
   String type(String line) throws Exception {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     PrintStream printer = new PrintStream(out, true, StandardCharsets.UTF_8);
-    try (CommandSession session = gogo.createSession(InputStream.nullInputStream(), printer, printer)) {
+    try (CommandSession session =
+        gogo.createSession(InputStream.nullInputStream(), printer, printer)) {
       session.execute(line);
     }
     settle();
@@ -82,14 +88,23 @@ for (Path jar : Jars.in(kind)) {
   }
 
   Bundle bundle(String symbolicName) {
-    return Stream.of(context.getBundles()).filter(bundle -> symbolicName.equals(bundle.getSymbolicName())).findFirst().orElseThrow();
+    return Stream.of(context.getBundles())
+        .filter(bundle -> symbolicName.equals(bundle.getSymbolicName()))
+        .findFirst()
+        .orElseThrow();
   }
 
   NodeInfo node(String end) {
-    return manager.nodes().stream().filter(node -> node.path().endsWith(end)).findFirst().orElseThrow();
+    return manager.nodes().stream()
+        .filter(node -> node.path().endsWith(end))
+        .findFirst()
+        .orElseThrow();
   }
 
   void assertNode(String end, NodeState state, String driver) {
-    assertEquals(node(end).reason().toString(), state + " " + driver, node(end).state() + " " + node(end).driver().orElse("none"));
+    assertEquals(
+        node(end).reason().toString(),
+        state + " " + driver,
+        node(end).state() + " " + node(end).driver().orElse("none"));
   }
 }

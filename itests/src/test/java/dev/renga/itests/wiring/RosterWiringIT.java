@@ -1,5 +1,13 @@
 package dev.renga.itests.wiring;
 
+import static dev.renga.manager.NodeState.ATTACHED;
+import static dev.renga.manager.NodeState.DISABLED;
+import static dev.renga.manager.NodeState.UNMATCHED;
+import static org.junit.Assert.assertEquals;
+import static org.junit.Assert.assertFalse;
+import static org.junit.Assert.assertNotEquals;
+import static org.junit.Assert.assertTrue;
+
 import dev.renga.itests.fixture.Jars;
 import dev.renga.manager.DeviceManager;
 import dev.renga.node.Attributes;
@@ -11,20 +19,12 @@ import java.util.Hashtable;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.Test;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleEvent;
 import org.osgi.framework.ServiceRegistration;
 import org.osgi.framework.SynchronousBundleListener;
-
-import static dev.renga.manager.NodeState.ATTACHED;
-import static dev.renga.manager.NodeState.DISABLED;
-import static dev.renga.manager.NodeState.UNMATCHED;
-import static org.junit.Assert.assertEquals;
-import static org.junit.Assert.assertFalse;
-import static org.junit.Assert.assertNotEquals;
-import static org.junit.Assert.assertTrue;
-import org.junit.Test;
 import org.osgi.framework.hooks.weaving.WeavingHook;
 import org.osgi.service.cm.Configuration;
 
@@ -37,13 +37,21 @@ public class RosterWiringIT extends Exam {
   @Test
   public void aBundleThatMatchesNothingIsNeverStartedAndLoadsNoClass() throws Exception {
     List<String> seen = new CopyOnWriteArrayList<>();
-    ServiceRegistration<WeavingHook> hook = context.registerService(WeavingHook.class, woven -> seen.add("class in " + woven.getBundleWiring().getBundle().getSymbolicName()), null);
-    SynchronousBundleListener listener = event -> seen.add(event.getType() + " of " + event.getBundle().getSymbolicName());
+    ServiceRegistration<WeavingHook> hook =
+        context.registerService(
+            WeavingHook.class,
+            woven -> seen.add("class in " + woven.getBundleWiring().getBundle().getSymbolicName()),
+            null);
+    SynchronousBundleListener listener =
+        event -> seen.add(event.getType() + " of " + event.getBundle().getSymbolicName());
     context.addBundleListener(listener);
-    Bundle idle = context.installBundle("idle", Jars.scripted("idle", "1.0.0", "bus=test", "plain"));
+    Bundle idle =
+        context.installBundle("idle", Jars.scripted("idle", "1.0.0", "bus=test", "plain"));
     type("driver:list; driver:info idle; dev:why " + ENTROPY);
     assertTrue(roster.drivers().stream().anyMatch(driver -> driver.name().equals("idle")));
-    assertEquals(List.of(BundleEvent.INSTALLED + " of test.idle"), seen.stream().filter(line -> line.endsWith("test.idle")).toList());
+    assertEquals(
+        List.of(BundleEvent.INSTALLED + " of test.idle"),
+        seen.stream().filter(line -> line.endsWith("test.idle")).toList());
 
     NodeHandle node = manager.register(NodeSpec.builder("thing", Attributes.ofBus("test")).build());
     settle();
@@ -85,12 +93,15 @@ public class RosterWiringIT extends Exam {
 
   @Test
   public void aRuleFromConfigAdminLeavesADeviceEmptyOrPinsADriverToIt() throws Exception {
-    Bundle spare = context.installBundle("spare", Jars.scripted("spare", "1.0.0", "bus=nowhere", "plain"));
-    Configuration rule = configurations.getFactoryConfiguration(Roster.RULE_FACTORY_PID, "disk", "?");
+    Bundle spare =
+        context.installBundle("spare", Jars.scripted("spare", "1.0.0", "bus=nowhere", "plain"));
+    Configuration rule =
+        configurations.getFactoryConfiguration(Roster.RULE_FACTORY_PID, "disk", "?");
     rule.update(new Hashtable<>(Map.of("match.bus", "virtio", "match.device-id", "2")));
     settle();
     assertNode(BLOCK, DISABLED, "none");
-    rule.update(new Hashtable<>(Map.of("match.bus", "virtio", "match.device-id", 2, "driver", "spare")));
+    rule.update(
+        new Hashtable<>(Map.of("match.bus", "virtio", "match.device-id", 2, "driver", "spare")));
     settle();
     assertNode(BLOCK, ATTACHED, "spare");
     rule.delete();
@@ -104,8 +115,11 @@ public class RosterWiringIT extends Exam {
     Bundle program = context.installBundle("program", Jars.empty("program"));
     program.start();
     BundleContext its = program.getBundleContext();
-    its.getService(context.getServiceReference(Roster.class)).add(Rule.forDriver("mine").where("path", node(BLOCK).path()).withScore(5000), driver -> {});
-    its.getService(context.getServiceReference(DeviceManager.class)).register(NodeSpec.builder("gadget", Attributes.ofBus("gadgets")).build());
+    its.getService(context.getServiceReference(Roster.class))
+        .add(
+            Rule.forDriver("mine").where("path", node(BLOCK).path()).withScore(5000), driver -> {});
+    its.getService(context.getServiceReference(DeviceManager.class))
+        .register(NodeSpec.builder("gadget", Attributes.ofBus("gadgets")).build());
     settle();
     assertNode(BLOCK, ATTACHED, "mine");
     assertTrue(manager.node("/gadget").isPresent());

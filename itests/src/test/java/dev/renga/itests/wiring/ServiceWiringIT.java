@@ -1,5 +1,10 @@
 package dev.renga.itests.wiring;
 
+import static org.junit.Assert.assertEquals;
+import static org.junit.Assert.assertFalse;
+import static org.junit.Assert.assertThrows;
+import static org.junit.Assert.assertTrue;
+
 import dev.renga.devfs.CharDevice;
 import dev.renga.devfs.CharHandle;
 import dev.renga.devfs.Device;
@@ -10,6 +15,7 @@ import dev.renga.manager.NodeListener;
 import dev.renga.node.Attributes;
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
+import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Hashtable;
@@ -17,15 +23,9 @@ import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import org.junit.Test;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.ServiceRegistration;
-
-import static org.junit.Assert.assertEquals;
-import static org.junit.Assert.assertFalse;
-import static org.junit.Assert.assertThrows;
-import static org.junit.Assert.assertTrue;
-import java.lang.reflect.Proxy;
-import org.junit.Test;
 
 /** Devices, listeners and settings reach the core as services and configuration. */
 public class ServiceWiringIT extends Exam {
@@ -33,15 +33,22 @@ public class ServiceWiringIT extends Exam {
 
   @Test
   public void aPlainServiceWithAPathIsADevice() throws Exception {
-    CharDevice device = new CharDevice() {
+    CharDevice device =
+        new CharDevice() {
           @Override
           public int read(ByteBuffer into) {
             return -1;
           }
         };
-    ServiceRegistration<CharDevice> first = context.registerService(CharDevice.class, device, new Hashtable<>(Map.of(Device.PATH, "misc/echo")));
-    ServiceRegistration<CharDevice> second = context.registerService(CharDevice.class, device, new Hashtable<>(Map.of(Device.PATH, "misc/echo")));
-    assertEquals(context.getBundle().getSymbolicName(), devfs.find("/dev/misc/echo").orElseThrow().publisher());
+    ServiceRegistration<CharDevice> first =
+        context.registerService(
+            CharDevice.class, device, new Hashtable<>(Map.of(Device.PATH, "misc/echo")));
+    ServiceRegistration<CharDevice> second =
+        context.registerService(
+            CharDevice.class, device, new Hashtable<>(Map.of(Device.PATH, "misc/echo")));
+    assertEquals(
+        context.getBundle().getSymbolicName(),
+        devfs.find("/dev/misc/echo").orElseThrow().publisher());
     try (CharHandle handle = devfs.openChar("/dev/misc/echo")) {
       assertEquals(-1, handle.read(ByteBuffer.allocate(1)));
       first.unregister();
@@ -55,7 +62,9 @@ public class ServiceWiringIT extends Exam {
   @Test
   public void aListenerServiceHearsOfNodes() throws Exception {
     BlockingQueue<String> heard = new LinkedBlockingQueue<>();
-    ServiceRegistration<NodeListener> listener = context.registerService(NodeListener.class, event -> heard.add(event.kind() + " " + event.path()), null);
+    ServiceRegistration<NodeListener> listener =
+        context.registerService(
+            NodeListener.class, event -> heard.add(event.kind() + " " + event.path()), null);
     manager.register(THING).unplug();
     assertEquals("ADDED /thing", heard.poll(1, TimeUnit.MINUTES));
     assertEquals("REMOVED /thing", heard.poll(1, TimeUnit.MINUTES));
@@ -64,19 +73,34 @@ public class ServiceWiringIT extends Exam {
 
   @Test
   public void anEventAdminThatComesLateGetsTheEvents() throws Exception {
-    Bundle eventAdmin = context.installBundle(Path.of(System.getProperty("renga.eventadmin")).toUri().toString());
+    Bundle eventAdmin =
+        context.installBundle(Path.of(System.getProperty("renga.eventadmin")).toUri().toString());
     eventAdmin.start();
     BlockingQueue<String> heard = new LinkedBlockingQueue<>();
     // The probe was resolved before this package existed.
     Class<?> type = eventAdmin.loadClass("org.osgi.service.event.EventHandler");
-    Object handler = Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, (proxy, method, arguments) -> {
+    Object handler =
+        Proxy.newProxyInstance(
+            type.getClassLoader(),
+            new Class<?>[] {type},
+            (proxy, method, arguments) -> {
               if (!method.getName().equals("handleEvent")) {
                 return method.invoke(heard, arguments);
               }
-              heard.add((String) arguments[0].getClass().getMethod("getProperty", String.class).invoke(arguments[0], "path"));
+              heard.add(
+                  (String)
+                      arguments[0]
+                          .getClass()
+                          .getMethod("getProperty", String.class)
+                          .invoke(arguments[0], "path"));
               return null;
             });
-    eventAdmin.getBundleContext().registerService(type.getName(), handler, new Hashtable<>(Map.of("event.topics", NodeEvent.TOPIC_PREFIX + "REMOVED")));
+    eventAdmin
+        .getBundleContext()
+        .registerService(
+            type.getName(),
+            handler,
+            new Hashtable<>(Map.of("event.topics", NodeEvent.TOPIC_PREFIX + "REMOVED")));
     manager.register(THING).unplug();
     assertEquals("/thing", heard.poll(1, TimeUnit.MINUTES));
     eventAdmin.uninstall();
@@ -84,11 +108,16 @@ public class ServiceWiringIT extends Exam {
 
   @Test
   public void theNumberOfRetriesIsConfigured() throws Exception {
-    configurations.getConfiguration("renga.manager", "?").update(new Hashtable<>(Map.of("Retries", " 1", "backOffMillis", 0)));
-    Bundle broken = context.installBundle("broken", Jars.scripted("broken", "1.0.0", "bus=test", "throws"));
+    configurations
+        .getConfiguration("renga.manager", "?")
+        .update(new Hashtable<>(Map.of("Retries", " 1", "backOffMillis", 0)));
+    Bundle broken =
+        context.installBundle("broken", Jars.scripted("broken", "1.0.0", "bus=test", "throws"));
     NodeHandle node = manager.register(THING);
     // Config Admin delivers on a thread of its own.
-    for (int tries = 0; tries == 0 || (tries < 20 && node("thing").attempts().get(0).failures() != 2); tries++) {
+    for (int tries = 0;
+        tries == 0 || (tries < 20 && node("thing").attempts().get(0).failures() != 2);
+        tries++) {
       manager.restart(node.path());
       settle();
     }

@@ -143,7 +143,10 @@ final class DevWhy extends RengaCommand {
               + miss.attribute()
               + " "
               + miss.wanted();
-      lines.add(wants + "; the node has " + (miss.found().isEmpty() ? "no such attribute" : miss.found()));
+      lines.add(
+          wants
+              + "; the node has "
+              + (miss.found().isEmpty() ? "no such attribute" : miss.found()));
     }
     if (misses.size() > lines.size()) {
       lines.add("and " + (misses.size() - lines.size()) + " more, which --json shows");
