@@ -44,7 +44,9 @@
     <module>machines/sim</module>
     <module>machines/qemu</module>
     <module>launcher/session</module>
+    <module>launcher/embedded</module>
     <module>launcher</module>
+    <module>bench</module>
     <module>itests</module>
   </modules>
 
@@ -164,6 +166,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>session</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>embedded</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

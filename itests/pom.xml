@@ -19,7 +19,7 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
-      <artifactId>api</artifactId>
+      <artifactId>embedded</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
