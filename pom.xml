@@ -36,6 +36,7 @@
     <module>drivers/zero</module>
     <module>drivers/riscv-intc</module>
     <module>drivers/plic</module>
+    <module>drivers/gic</module>
     <module>drivers/virtio-block</module>
     <module>drivers/virtio-input</module>
     <module>drivers/virtio-rng</module>
@@ -121,6 +122,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>riscv-intc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>gic</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

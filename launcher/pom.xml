@@ -87,6 +87,11 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>gic</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>plic</artifactId>
       <scope>runtime</scope>
     </dependency>

@@ -84,6 +84,7 @@
       <useStrictFiltering>true</useStrictFiltering>
       <includes>
         <include>dev.renga:fdt</include>
+        <include>dev.renga:gic</include>
         <include>dev.renga:machine-dtb</include>
         <include>dev.renga:machine-qemu</include>
         <include>dev.renga:machine-sim</include>

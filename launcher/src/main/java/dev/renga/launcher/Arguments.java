@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class Arguments {
   private static final String MACHINE = "renga.machine";
   private static final String QEMU_ARG = "qemu-arg";
-  private static final List<String> MACHINES = List.of("sim", "qemu-riscv", "none");
+  private static final List<String> MACHINES = List.of("sim", "qemu-riscv", "qemu-arm", "none");
   private static final List<String> DISKS = List.of("disk", "disk-read-only", "disk-4k");
 
   private final CommandLine line;
@@ -143,7 +143,7 @@ final class Arguments {
     }
     List<String> qemu = all(QEMU_ARG);
     if (!qemu.isEmpty() && !machine.startsWith("qemu")) {
-      throw new UsageException("--qemu-arg needs --machine qemu-riscv");
+      throw new UsageException("--qemu-arg needs --machine qemu-riscv or qemu-arm");
     }
     for (int i = 0; i < qemu.size(); i++) {
       properties.put(MACHINE + ".qemu-arg." + i, qemu.get(i));
