@@ -17,8 +17,8 @@
       <artifactId>api</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.apache.felix</groupId>
-      <artifactId>org.apache.felix.gogo.runtime</artifactId>
+      <groupId>dev.renga</groupId>
+      <artifactId>console</artifactId>
       <scope>provided</scope>
     </dependency>
     <dependency>

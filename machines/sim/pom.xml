@@ -25,6 +25,11 @@
       <artifactId>testkit</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>console</artifactId>
+      <scope>test</scope>
+    </dependency>
     <!-- The models are checked against QEMU's. -->
     <dependency>
       <groupId>dev.renga</groupId>

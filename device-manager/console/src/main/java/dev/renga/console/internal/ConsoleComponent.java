@@ -5,14 +5,11 @@ import dev.renga.manager.DeviceManager;
 import dev.renga.roster.Roster;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import org.apache.felix.service.command.CommandProcessor;
 import org.apache.felix.service.command.CommandSessionListener;
 import org.apache.felix.service.command.Function;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.Constants;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceFactory;
 import org.osgi.framework.ServiceRegistration;
 import org.osgi.service.component.annotations.Activate;
@@ -27,6 +24,7 @@ import org.osgi.service.component.annotations.Reference;
 @Component
 public final class ConsoleComponent {
   private final List<ServiceRegistration<?>> registrations = new ArrayList<>();
+  private final Whiteboard whiteboard;
 
   /** Registers the commands. */
   @Activate
@@ -37,25 +35,20 @@ public final class ConsoleComponent {
       @Reference Devfs devfs) {
     Bundle framework = context.getBundle(Constants.SYSTEM_BUNDLE_LOCATION);
     Services services = new Services(manager, roster, devfs, framework::stop);
+    whiteboard = new Whiteboard(context);
+    whiteboard.open();
     registrations.add(
-        context.registerService(CommandSessionListener.class, new SessionSetup(services), null));
+        context.registerService(
+            CommandSessionListener.class, new SessionSetup(services, whiteboard::names), null));
     for (String name : Catalogue.NAMES) {
-      int colon = name.indexOf(':');
-      Map<String, String> properties =
-          Map.of(
-              CommandProcessor.COMMAND_SCOPE, name.substring(0, colon),
-              CommandProcessor.COMMAND_FUNCTION, name.substring(colon + 1));
-      registrations.add(
-          context.registerService(
-              Function.class,
-              new OnDemand(name, services),
-              FrameworkUtil.asDictionary(properties)));
+      registrations.add(Whiteboard.register(context, name, new OnDemand(name, services)));
     }
   }
 
   @Deactivate
   void deactivate() {
     registrations.forEach(ServiceRegistration::unregister);
+    whiteboard.close();
   }
 
   private record OnDemand(String name, Services services) implements ServiceFactory<Function> {

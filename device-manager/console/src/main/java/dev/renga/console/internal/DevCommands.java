@@ -2,9 +2,9 @@ package dev.renga.console.internal;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.Names;
-import dev.renga.console.internal.shell.Table;
+import dev.renga.console.Arguments;
+import dev.renga.console.Names;
+import dev.renga.console.Table;
 import dev.renga.manager.NodeEvent;
 import dev.renga.manager.NodeInfo;
 import dev.renga.node.Attributes;

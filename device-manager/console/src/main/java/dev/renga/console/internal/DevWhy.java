@@ -1,10 +1,10 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.Json;
-import dev.renga.console.internal.shell.Output;
-import dev.renga.console.internal.shell.Table;
-import dev.renga.console.internal.shell.Text;
+import dev.renga.console.Arguments;
+import dev.renga.console.Json;
+import dev.renga.console.Output;
+import dev.renga.console.Table;
+import dev.renga.console.Text;
 import dev.renga.manager.Attempt;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeState;

@@ -1,10 +1,10 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.CommandException;
-import dev.renga.console.internal.shell.Json;
-import dev.renga.console.internal.shell.Table;
-import dev.renga.console.internal.shell.Text;
+import dev.renga.console.Arguments;
+import dev.renga.console.CommandException;
+import dev.renga.console.Json;
+import dev.renga.console.Table;
+import dev.renga.console.Text;
 import dev.renga.devfs.DevfsEntry;
 import java.io.IOException;
 import java.security.MessageDigest;
@@ -33,7 +33,7 @@ final class DevfsCommands {
                   --json  print JSON\
             """)
             Arguments arguments) {
-      List<DevfsEntry> entries = select(arguments.find("PREFIX").orElse(""));
+      List<DevfsEntry> entries = beneath(arguments.find("PREFIX").orElse(""));
       if (arguments.wantsJson()) {
         arguments.out().json(entries.stream().map(Shapes::device));
         return;
@@ -50,7 +50,7 @@ final class DevfsCommands {
       table.print(arguments.out());
     }
 
-    private List<DevfsEntry> select(String typed) {
+    private List<DevfsEntry> beneath(String typed) {
       List<DevfsEntry> all = services.devfs().list();
       String prefix = typed.startsWith("/") ? typed : "/dev/" + typed;
       List<DevfsEntry> below = all.stream().filter(each -> each.path().startsWith(prefix)).toList();

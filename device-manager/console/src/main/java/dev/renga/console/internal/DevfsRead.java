@@ -1,9 +1,9 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.CommandException;
-import dev.renga.console.internal.shell.Output;
-import dev.renga.console.internal.shell.Text;
+import dev.renga.console.Arguments;
+import dev.renga.console.CommandException;
+import dev.renga.console.Output;
+import dev.renga.console.Text;
 import dev.renga.devfs.InputEvent;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -2,10 +2,10 @@ package dev.renga.console.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.CommandException;
-import dev.renga.console.internal.shell.Output;
-import dev.renga.console.internal.shell.Text;
+import dev.renga.console.Arguments;
+import dev.renga.console.CommandException;
+import dev.renga.console.Output;
+import dev.renga.console.Text;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,8 +1,8 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.CommandException;
-import dev.renga.console.internal.shell.Output;
+import dev.renga.console.Arguments;
+import dev.renga.console.CommandException;
+import dev.renga.console.Output;
 import dev.renga.manager.NodeInfo;
 import dev.renga.roster.Candidate;
 import dev.renga.roster.Registration;

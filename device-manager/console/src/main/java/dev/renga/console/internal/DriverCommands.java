@@ -1,9 +1,9 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.Json;
-import dev.renga.console.internal.shell.Output;
-import dev.renga.console.internal.shell.Table;
+import dev.renga.console.Arguments;
+import dev.renga.console.Json;
+import dev.renga.console.Output;
+import dev.renga.console.Table;
 import dev.renga.manager.Attempt;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeState;

@@ -1,6 +1,6 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Output;
+import dev.renga.console.Output;
 import dev.renga.devfs.InputEvent;
 import java.nio.ByteBuffer;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Output;
+import dev.renga.console.Output;
 import java.util.HexFormat;
 
 /** Prints bytes in the layout of {@code hexdump -C}. */

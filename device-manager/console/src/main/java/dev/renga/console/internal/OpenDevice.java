@@ -2,10 +2,10 @@ package dev.renga.console.internal;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.CommandException;
-import dev.renga.console.internal.shell.Output;
-import dev.renga.console.internal.shell.Text;
+import dev.renga.console.Arguments;
+import dev.renga.console.CommandException;
+import dev.renga.console.Output;
+import dev.renga.console.Text;
 import dev.renga.devfs.BlockHandle;
 import dev.renga.devfs.CharHandle;
 import dev.renga.devfs.Devfs;

@@ -1,7 +1,7 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.Usage;
+import dev.renga.console.Arguments;
+import dev.renga.console.Usage;
 import dev.renga.manager.PowerException;
 import org.apache.felix.service.command.Descriptor;
 

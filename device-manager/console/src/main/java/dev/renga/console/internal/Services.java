@@ -1,10 +1,9 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Arguments;
-import dev.renga.console.internal.shell.CommandException;
-import dev.renga.console.internal.shell.Names;
+import dev.renga.console.Arguments;
+import dev.renga.console.CommandException;
+import dev.renga.console.Names;
 import dev.renga.devfs.Devfs;
-import dev.renga.devfs.DevfsEntry;
 import dev.renga.driver.Action;
 import dev.renga.manager.DeviceManager;
 import dev.renga.manager.NodeInfo;
@@ -38,7 +37,7 @@ record Services(DeviceManager manager, Roster roster, Devfs devfs, Action stopFr
   }
 
   Names devicePaths() {
-    return new Names("device", "devfs:ls", devfs.list().stream().map(DevfsEntry::path).toList());
+    return Names.devices(devfs);
   }
 
   void settle() throws InterruptedException {

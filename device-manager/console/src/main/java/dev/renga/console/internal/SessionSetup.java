@@ -1,11 +1,12 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Command;
-import dev.renga.console.internal.shell.Completion;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.felix.gogo.runtime.CommandProxy;
 import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.CommandSessionListener;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Fits a session out for the commands. Gogo announces no new session, but a shell runs its profile
@@ -15,9 +16,10 @@ final class SessionSetup implements CommandSessionListener {
   private static final String SCOPE = "SCOPE";
 
   private final Services services;
-  private @Nullable Completion completion;
+  private final Supplier<List<String>> offered;
 
-  SessionSetup(Services services) {
+  SessionSetup(Services services, Supplier<List<String>> offered) {
+    this.offered = offered;
     this.services = services;
   }
 
@@ -28,27 +30,16 @@ final class SessionSetup implements CommandSessionListener {
     if (scope == null || scope.toString().equals("gogo:*")) {
       session.put(SCOPE, "gogo:felix:*");
     }
+    if (session.get("help") instanceof CommandProxy) {
+      session.put("help", new Help());
+    }
     if (session.get(".completions") instanceof Map<?, ?> table) {
       @SuppressWarnings("unchecked")
       Map<String, Object> byCommand = (Map<String, Object>) table;
-      completion().install(session, byCommand);
+      List<String> names = new ArrayList<>(Catalogue.NAMES);
+      names.addAll(offered.get());
+      new Completion(services).install(session, names, byCommand);
     }
-  }
-
-  private synchronized Completion completion() {
-    if (completion == null) {
-      completion =
-          new Completion(
-              Catalogue.NAMES.stream()
-                  .map(name -> ((Command) Catalogue.create(name, services)).usage())
-                  .toList(),
-              Map.of(
-                  "NODE", () -> services.tree().paths(),
-                  "NAME", services::driverNames,
-                  "PATH", services::devicePaths,
-                  "PREFIX", services::devicePaths));
-    }
-    return completion;
   }
 
   @Override

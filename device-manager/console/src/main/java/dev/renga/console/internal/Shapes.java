@@ -1,6 +1,6 @@
 package dev.renga.console.internal;
 
-import dev.renga.console.internal.shell.Json;
+import dev.renga.console.Json;
 import dev.renga.devfs.DevfsEntry;
 import dev.renga.manager.NodeEvent;
 import dev.renga.manager.NodeInfo;

@@ -2,7 +2,7 @@ package dev.renga.console.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.renga.console.internal.shell.Names;
+import dev.renga.console.Names;
 import dev.renga.manager.DeviceManager;
 import dev.renga.manager.NodeInfo;
 import dev.renga.node.Attributes;

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.renga.console.internal.shell.CommandException;
+import dev.renga.console.CommandException;
 import dev.renga.devfs.Device;
 import dev.renga.node.Attributes;
 import dev.renga.node.NodeHandle;
@@ -76,7 +76,7 @@ final class Console implements BeforeEachCallback, AfterEachCallback {
   public void beforeEach(ExtensionContext context) throws IOException {
     useEncoding("UTF-8");
     threadIo.start();
-    processor.addListener(new SessionSetup(services));
+    processor.addListener(new SessionSetup(services, List::of));
     for (String name : Catalogue.NAMES) {
       String[] parts = name.split(":", 2);
       processor.addCommand(

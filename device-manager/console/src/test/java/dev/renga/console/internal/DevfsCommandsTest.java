@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.renga.console.internal.shell.Output;
+import dev.renga.console.Output;
 import dev.renga.devfs.BlockDevice;
 import dev.renga.devfs.CharDevice;
 import dev.renga.devfs.InputEvent;

@@ -6,7 +6,7 @@ import static dev.renga.console.internal.Console.rule;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.renga.console.internal.shell.Output;
+import dev.renga.console.Output;
 import dev.renga.devfs.CharDevice;
 import dev.renga.node.Attributes;
 import dev.renga.node.NodeHandle;

@@ -3,8 +3,8 @@ package dev.renga.console.internal;
 import static dev.renga.console.internal.Console.node;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.renga.console.internal.shell.Command;
-import dev.renga.console.internal.shell.Usage;
+import dev.renga.console.Commands;
+import dev.renga.console.Usage;
 import dev.renga.devfs.CharDevice;
 import dev.renga.node.NodeHandle;
 import java.nio.file.Files;
@@ -47,7 +47,7 @@ class ShellTest {
   @FieldSource("dev.renga.console.internal.Catalogue#NAMES")
   void helpShowsEveryTermWithinAHundredColumns(String name) throws Exception {
     console.processor.addCommand("gogo", new CommandProxy(shell(), "help"), "help");
-    Usage usage = ((Command) Catalogue.create(name, console.services)).usage();
+    Usage usage = ((Commands) Catalogue.create(name, console.services)).usage();
     for (String help : List.of(console.run("help " + name), console.run(name + " --help"))) {
       assertThat(help).contains(usage.summary());
       assertThat(help.lines()).allMatch(line -> line.length() <= 100);

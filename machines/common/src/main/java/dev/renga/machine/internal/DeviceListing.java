@@ -1,60 +1,47 @@
 package dev.renga.machine.internal;
 
-import static java.util.stream.Collectors.joining;
-
+import dev.renga.console.Json;
+import dev.renga.console.Output;
+import dev.renga.console.Table;
 import dev.renga.machine.SimDevice;
 import java.util.List;
-import java.util.Locale;
 
-/** The simulator's devices as text. All of it is the simulator's own words, so none is escaped. */
+/** The simulator's devices as a table and as JSON. */
 final class DeviceListing {
   private DeviceListing() {}
 
-  static String table(List<SimDevice> devices) {
-    StringBuilder table = new StringBuilder();
-    row(table, "DEVICE", "NODE", "STATUS", "REQUESTS", "PENDING", "FLUSHES", "RESETS", "FAULTS");
+  static void print(List<SimDevice> devices, Output out) {
+    Table table = new Table();
+    table.row("DEVICE", "NODE", "STATUS", "REQUESTS", "PENDING", "FLUSHES", "RESETS", "FAULTS");
     for (SimDevice device : devices) {
-      String faults = device.faults().stream().map(MachineCommands::word).collect(joining(","));
-      row(
-          table,
+      table.row(
           device.name(),
           device.nodeName(),
           String.format("0x%02x", device.status()),
-          device.requests(),
-          device.pendingRequests(),
-          device.flushes(),
-          device.resets(),
-          faults.isEmpty() ? "-" : faults);
-      device.mistake().ifPresent(what -> table.append("  driver's mistake: " + what + "\n"));
+          String.valueOf(device.requests()),
+          String.valueOf(device.pendingRequests()),
+          String.valueOf(device.flushes()),
+          String.valueOf(device.resets()),
+          device.faults().isEmpty() ? "-" : String.join(",", faults(device)));
+      device.mistake().ifPresent(what -> table.row("  driver's mistake: " + what));
     }
-    return table.toString().stripTrailing();
+    table.print(out);
   }
 
-  private static void row(StringBuilder table, Object... cells) {
-    table.append(String.format("%-8s  %-15s  %-6s  %8s  %7s  %7s  %6s  %s\n", cells));
+  static Json json(SimDevice device) {
+    return new Json()
+        .with("name", device.name())
+        .with("node", device.nodeName())
+        .with("status", device.status())
+        .with("requests", device.requests())
+        .with("pending", device.pendingRequests())
+        .with("flushes", device.flushes())
+        .with("resets", device.resets())
+        .with("faults", faults(device))
+        .with("mistake", device.mistake());
   }
 
-  static String json(List<SimDevice> devices) {
-    return devices.stream().map(DeviceListing::json).collect(joining(",", "[", "]"));
-  }
-
-  private static String json(SimDevice device) {
-    return String.format(
-        Locale.ROOT,
-        "{\"name\":\"%s\",\"node\":\"%s\",\"status\":%d,\"requests\":%d,\"pending\":%d,"
-            + "\"flushes\":%d,\"resets\":%d,\"faults\":[%s],\"mistake\":%s}",
-        device.name(),
-        device.nodeName(),
-        device.status(),
-        device.requests(),
-        device.pendingRequests(),
-        device.flushes(),
-        device.resets(),
-        device.faults().stream().map(f -> quoted(MachineCommands.word(f))).collect(joining(",")),
-        device.mistake().map(DeviceListing::quoted).orElse("null"));
-  }
-
-  private static String quoted(String text) {
-    return '"' + text + '"';
+  private static List<String> faults(SimDevice device) {
+    return device.faults().stream().map(MachineCommands::word).toList();
   }
 }

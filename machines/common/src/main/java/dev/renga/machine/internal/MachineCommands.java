@@ -2,6 +2,9 @@ package dev.renga.machine.internal;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.renga.console.Arguments;
+import dev.renga.console.CommandException;
+import dev.renga.console.Commands;
 import dev.renga.machine.Fault;
 import dev.renga.machine.Operator;
 import dev.renga.machine.QemuOperator;
@@ -14,13 +17,12 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import org.apache.felix.service.command.Descriptor;
-import org.apache.felix.service.command.Parameter;
+import org.osgi.framework.Bundle;
+import org.osgi.framework.PrototypeServiceFactory;
+import org.osgi.framework.ServiceRegistration;
 
 /** The {@code machine:} commands. Each checks all of its arguments before it does anything. */
-public final class MachineCommands {
-  private static final String POINTER_USAGE = "move DX DY, or click|down|up [left|right|middle]";
-  private static final String FAULT_USAGE = "DEVICE FAULT [on|off]";
-
+public final class MachineCommands extends Commands {
   private final Operator operator;
 
   /** Commands for one running machine. */
@@ -28,15 +30,28 @@ public final class MachineCommands {
     this.operator = operator;
   }
 
+  /** Makes the commands of one running machine, when the console asks for them. */
+  public record Factory(Operator operator) implements PrototypeServiceFactory<Object> {
+    @Override
+    public Object getService(Bundle user, ServiceRegistration<Object> registration) {
+      return new MachineCommands(operator);
+    }
+
+    @Override
+    public void ungetService(Bundle user, ServiceRegistration<Object> registration, Object used) {}
+  }
+
   /** {@code machine:key}. */
   @Descriptor("press and release keys on the machine's keyboard")
-  public void key(@Descriptor("KEY...: such as a, enter, f5 or ctrl+alt+delete") String... keys)
+  public void key(
+      @Descriptor(
+              """
+              KEY...
+                    KEY...  such as a, enter, f5 or ctrl+alt+delete""")
+          Arguments arguments)
       throws IOException {
-    if (keys.length == 0) {
-      throw new IllegalArgumentException("usage: machine:key KEY...");
-    }
     List<int[]> chords = new ArrayList<>();
-    for (String chord : keys) {
+    for (String chord : arguments.rest()) {
       chords.add(Arrays.stream(chord.split("\\+", -1)).mapToInt(Keys::code).toArray());
     }
     for (int[] chord : chords) {
@@ -51,13 +66,21 @@ public final class MachineCommands {
 
   /** {@code machine:pointer}. */
   @Descriptor("move the machine's pointer, or work its buttons")
-  public void pointer(@Descriptor(POINTER_USAGE) String... words) throws IOException {
-    String action = words.length == 0 ? "" : words[0].toLowerCase(Locale.ROOT);
-    if (action.equals("move") && words.length == 3) {
-      operator.movePointer(distance(words[1]), distance(words[2]));
-    } else if (action.matches("click|down|up") && words.length <= 2) {
+  public void pointer(
+      @Descriptor(
+              """
+              ACTION [WORD...]
+                    ACTION   move, click, down or up
+                    WORD...  DX DY after move; else left (the default), right or middle""")
+          Arguments arguments)
+      throws IOException {
+    String action = arguments.text("ACTION").toLowerCase(Locale.ROOT);
+    List<String> words = arguments.rest();
+    if (action.equals("move") && words.size() == 2) {
+      operator.movePointer(distance(words.get(0)), distance(words.get(1)));
+    } else if (action.matches("click|down|up") && words.size() <= 1) {
       Operator.Button button =
-          choose("button", Operator.Button.values(), words.length == 2 ? words[1] : "left");
+          choose("button", Operator.Button.values(), arguments.find("WORD").orElse("left"));
       if (!action.equals("up")) {
         operator.button(button, true);
       }
@@ -65,56 +88,82 @@ public final class MachineCommands {
         operator.button(button, false);
       }
     } else {
-      throw new IllegalArgumentException("usage: machine:pointer " + POINTER_USAGE);
+      throw arguments.error("give move DX DY, or click, down or up with at most one button");
     }
   }
 
   /** {@code machine:qmp}. */
   @Descriptor("run a QMP command in QEMU, and show what it returns")
-  public String qmp(
-      @Descriptor("NAME ['JSON arguments'], or the whole command as 'JSON'") String... words)
+  public void qmp(
+      @Descriptor(
+              """
+              COMMAND [ARGUMENTS]
+                    COMMAND    its name, or the whole command as 'JSON'
+                    ARGUMENTS  a 'JSON' object""")
+          Arguments arguments)
       throws IOException {
     if (!(operator instanceof QemuOperator qemu)) {
-      throw new IllegalArgumentException("machine:qmp needs a QEMU machine, such as qemu-riscv");
+      throw new CommandException("machine:qmp needs a QEMU machine, such as qemu-riscv");
     }
-    if (words.length == 1 && words[0].strip().startsWith("{")) {
-      return qemu.qmp(words[0]);
+    String command = arguments.text("COMMAND");
+    if (command.matches("[\\w.-]+")) {
+      String given = arguments.find("ARGUMENTS").orElse("{}");
+      command = "{\"execute\":\"" + command + "\",\"arguments\":" + given + "}";
+    } else if (!command.strip().startsWith("{") || arguments.has("ARGUMENTS")) {
+      throw arguments.error("'" + command + "' is not the name of a command");
     }
-    if (words.length == 0 || words.length > 2 || !words[0].matches("[\\w.-]+")) {
-      throw new IllegalArgumentException("usage: machine:qmp NAME ['JSON arguments']");
-    }
-    String arguments = words.length == 2 ? words[1] : "{}";
-    return qemu.qmp("{\"execute\":\"" + words[0] + "\",\"arguments\":" + arguments + "}");
+    arguments.out().line(qemu.qmp(command));
   }
 
   /** {@code machine:fault}. */
   @Descriptor("list the simulator's devices, or turn a fault on or off")
-  public String fault(
-      @Descriptor("list as JSON")
-          @Parameter(names = "--json", presentValue = "true", absentValue = "false")
-          boolean json,
+  public void fault(
       @Descriptor(
-              FAULT_USAGE
-                  + "; the faults are stall, reorder, false-id, false-length, vanish,"
-                  + " refuse-features and stuck-interrupt")
-          String... words) {
+              """
+              [DEVICE [FAULT [STATE]]] [--json]
+                    DEVICE  a name from the list
+                    FAULT   stall, reorder, false-id, false-length, vanish, refuse-features, stuck-interrupt
+                    STATE   on (the default) or off
+                    --json  list as JSON""")
+          Arguments arguments) {
     if (!(operator instanceof SimOperator sim)) {
-      throw new IllegalArgumentException("machine:fault needs the simulator (machine sim)");
+      throw new CommandException("machine:fault needs the simulator (machine sim)");
     }
-    String state = words.length == 3 ? words[2].toLowerCase(Locale.ROOT) : "on";
-    if (words.length > 3 || !state.matches("on|off")) {
-      throw new IllegalArgumentException("usage: machine:fault " + FAULT_USAGE);
+    String state = arguments.find("STATE").orElse("on").toLowerCase(Locale.ROOT);
+    if (!state.matches("on|off")) {
+      throw arguments.error("'" + state + "' is neither on nor off");
     }
-    List<SimDevice> devices = words.length == 0 ? sim.devices() : List.of(sim.device(words[0]));
-    if (words.length >= 2) {
-      Fault fault = choose("fault", Fault.values(), words[1]);
+    List<SimDevice> devices =
+        arguments.find("DEVICE").map(name -> List.of(sim.device(name))).orElseGet(sim::devices);
+    if (arguments.has("FAULT")) {
+      Fault fault = choose("fault", Fault.values(), arguments.text("FAULT"));
       if (state.equals("on")) {
         devices.get(0).inject(fault);
       } else {
         devices.get(0).clear(fault);
       }
     }
-    return json ? DeviceListing.json(devices) : DeviceListing.table(devices);
+    if (arguments.wantsJson()) {
+      arguments.out().json(devices.stream().map(DeviceListing::json));
+    } else {
+      DeviceListing.print(devices, arguments.out());
+    }
+  }
+
+  @Override
+  public List<String> complete(String value, String word) {
+    List<String> choices =
+        switch (value) {
+          case "ACTION" -> List.of("move", "click", "down", "up");
+          case "FAULT" -> Arrays.stream(Fault.values()).map(MachineCommands::word).toList();
+          case "STATE" -> List.of("on", "off");
+          case "DEVICE" ->
+              operator instanceof SimOperator sim
+                  ? sim.devices().stream().map(SimDevice::name).toList()
+                  : List.of();
+          default -> List.of();
+        };
+    return choices.stream().filter(choice -> choice.startsWith(word)).toList();
   }
 
   /** A constant as it is typed. */

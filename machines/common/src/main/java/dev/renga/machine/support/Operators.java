@@ -1,5 +1,6 @@
 package dev.renga.machine.support;
 
+import dev.renga.console.Commands;
 import dev.renga.driver.DriverContext;
 import dev.renga.machine.Operator;
 import dev.renga.machine.internal.MachineCommands;
@@ -23,18 +24,14 @@ public final class Operators {
       BundleContext bundle = settings.bundle().get();
       String[] types = {Operator.class.getName(), type.getName()};
       context.own(new Service(bundle.registerService(types, operator, null)));
-      Map<String, Object> commands =
-          Map.of(
-              "osgi.command.scope",
-              "machine",
-              "osgi.command.function",
-              new String[] {"key", "pointer", "qmp", "fault"});
+      String[] names = {"machine:key", "machine:pointer", "machine:qmp", "machine:fault"};
+      // By name, since the console may be absent, and its classes can wait until they are used.
       context.own(
           new Service(
               bundle.registerService(
-                  Object.class,
-                  new MachineCommands(operator),
-                  FrameworkUtil.asDictionary(commands))));
+                  "dev.renga.console.Commands",
+                  new MachineCommands.Factory(operator),
+                  FrameworkUtil.asDictionary(Map.of(Commands.NAMES, names)))));
     }
   }
 

@@ -1,8 +1,9 @@
 package dev.renga.machine.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+import dev.renga.console.CommandException;
 import dev.renga.machine.QemuOperator;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -53,7 +54,8 @@ class MachineCommandsTest {
     CommandProcessorImpl gogo = new CommandProcessorImpl();
     try {
       for (String name : List.of("key", "pointer", "qmp", "fault")) {
-        gogo.addCommand("machine", new MachineCommands(new Recorder()), name);
+        gogo.addCommand(
+            "machine", new MachineCommands(new Recorder()).select("machine:" + name), name);
       }
       OutputStream nowhere = OutputStream.nullOutputStream();
       gogo.createSession(InputStream.nullInputStream(), nowhere, nowhere).execute(line);
@@ -101,7 +103,7 @@ class MachineCommandsTest {
         "machine:fault disk0 stall | needs the simulator"
       })
   void aBadArgumentGetsOneLineAndDoesNothing(String line, String message) {
-    assertThatIllegalArgumentException()
+    assertThatExceptionOfType(CommandException.class)
         .isThrownBy(() -> run(line))
         .withMessageContaining(message)
         .withMessageNotContaining("\n");

@@ -11,9 +11,15 @@ import dev.renga.machine.SimDevice;
 import dev.renga.machine.internal.MachineCommands;
 import dev.renga.machine.sim.internal.Bench.Kind;
 import dev.renga.testkit.OutsideProgram;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.regex.Pattern;
+import org.apache.felix.gogo.runtime.CommandProcessorImpl;
+import org.apache.felix.gogo.runtime.threadio.ThreadIOImpl;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -199,20 +205,37 @@ class SimulatorTest {
   }
 
   @Test
-  void theFaultCommandSwitchesAndListsFaults() {
-    MachineCommands commands = new MachineCommands(bench.operator);
-    assertThat(commands.fault(false, "virtio@40012000", "False_Id")).contains("disk0", "false-id");
+  void theFaultCommandSwitchesAndListsFaults() throws Exception {
+    assertThat(run("fault virtio@40012000 False_Id")).contains("disk0", "false-id");
     assertThat(device.faults()).containsExactly(Fault.FALSE_ID);
-    assertThat(commands.fault(true, "disk0"))
-        .isEqualTo(
+    assertThat(run("fault --json disk0"))
+        .isEqualToIgnoringNewLines(
             """
             [{"name":"disk0","node":"virtio@40012000","status":0,"requests":0,"pending":0,\
             "flushes":0,"resets":0,"faults":["false-id"],"mistake":null}]\
             """);
-    commands.fault(false, "disk0", "false-id", "off");
-    assertThat(commands.fault(false)).hasLineCount(6).doesNotContain("false-id");
-    assertThatThrownBy(() -> commands.fault(false, "disk9")).hasMessageContaining("it has entropy");
-    assertThatThrownBy(() -> commands.fault(false, "disk0", "x")).hasMessageContaining("use stall");
-    assertThatThrownBy(() -> commands.qmp("stop")).hasMessageContaining("needs a QEMU machine");
+    run("fault disk0 false-id off");
+    assertThat(run("fault")).hasLineCount(6).doesNotContain("false-id");
+    assertThatThrownBy(() -> run("fault disk9")).hasMessageContaining("it has entropy");
+    assertThatThrownBy(() -> run("fault disk0 x")).hasMessageContaining("use stall");
+    assertThatThrownBy(() -> run("qmp stop")).hasMessageContaining("needs a QEMU machine");
+  }
+
+  private String run(String line) throws Exception {
+    ThreadIOImpl streams = new ThreadIOImpl();
+    streams.start();
+    CommandProcessorImpl gogo = new CommandProcessorImpl(streams);
+    try {
+      for (String name : List.of("fault", "qmp")) {
+        gogo.addCommand(
+            "machine", new MachineCommands(bench.operator).select("machine:" + name), name);
+      }
+      ByteArrayOutputStream out = new ByteArrayOutputStream();
+      gogo.createSession(InputStream.nullInputStream(), out, out).execute(line);
+      return out.toString(StandardCharsets.UTF_8);
+    } finally {
+      gogo.stop();
+      streams.stop();
+    }
   }
 }

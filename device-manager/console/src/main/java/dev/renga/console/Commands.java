@@ -1,4 +1,4 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import java.io.InterruptedIOException;
 import java.lang.reflect.InvocationTargetException;
@@ -10,24 +10,83 @@ import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.Descriptor;
 import org.apache.felix.service.command.Function;
 import org.jspecify.annotations.Nullable;
+import org.osgi.annotation.versioning.ConsumerType;
 
 /**
- * One Gogo command. A subclass has one public method, named after the command, that takes {@link
- * Arguments}. The method's {@link Descriptor} is the summary, and the parameter's is the text of
- * the {@link Usage}, indented as Gogo's {@code help} needs it.
+ * The commands that a bundle adds to the console, in any scope.
  *
- * <p>It is a {@link Function} because only those get their words as typed: on the way to a plain
- * method, Gogo turns {@code 007} into 7 and {@code null} into no value at all.
+ * <pre>
+ * &#64;Component(service = Commands.class, scope = ServiceScope.PROTOTYPE)
+ * &#64;CommandNames({"dev:depth"})
+ * public final class DepthCommands extends Commands {
+ *   private final DeviceManager manager;
+ *
+ *   &#64;Activate
+ *   public DepthCommands(&#64;Reference DeviceManager manager) {
+ *     this.manager = manager;
+ *   }
+ *
+ *   &#64;Descriptor("show how deep a node lies")
+ *   public void depth(
+ *       &#64;Descriptor("""
+ *           NODE [--json]
+ *               NODE    a path, or any unambiguous end of one
+ *               --json  print JSON""") Arguments arguments) {
+ *     String path = Names.nodes(manager).resolve(arguments.text("NODE"));
+ *     int depth = path.split("/").length - 1;
+ *     if (arguments.wantsJson()) {
+ *       arguments.out().json(new Json().with("path", path).with("depth", depth));
+ *     } else {
+ *       new Table().row("NODE", "DEPTH").row(path, "" + depth).print(arguments.out());
+ *     }
+ *   }
+ * }
+ * </pre>
+ *
+ * <p>A command is a public method, named as the command is without its scope, that takes {@link
+ * Arguments}. The method's {@link Descriptor} is the summary, and the parameter's is the text of
+ * the {@link Usage}. Whatever it throws becomes one line for the user. Ctrl-C interrupts its
+ * thread.
+ *
+ * <p>The service has prototype scope: an instance serves one command and is soon discarded, so keep
+ * lasting state in another service. No class of the bundle is loaded until one of its commands is
+ * run, completed or listed by {@code help}.
  */
-public abstract class Command implements Function {
-  private final String name;
+// A Function, because only those get their words as typed: on the way to a plain method, Gogo turns
+// 007 into 7 and null into no value at all.
+@ConsumerType
+public abstract class Commands implements Function {
+  /** The service property that lists the scoped names, as a {@code String[]}. */
+  public static final String NAMES = "renga.command.names";
 
-  /** Takes the scoped name, such as {@code dev:tree}. */
-  protected Command(String name) {
+  private volatile String name = "";
+
+  /** For subclasses. */
+  protected Commands() {}
+
+  /**
+   * Makes this instance the Gogo function for one of its commands. The console calls it, and so may
+   * a test.
+   *
+   * @param name the scoped name, such as {@code dev:tree}
+   */
+  public final Function select(String name) {
     this.name = name;
+    return this;
   }
 
-  /** What the command takes. */
+  /**
+   * What a word that is being typed may become; see {@link Names#completions}. Where the answer is
+   * empty, the console completes {@code NODE} as a node, {@code PATH} as a devfs path, and {@code
+   * FILE}, {@code JAR}, {@code DIR} and {@code SOCKET} as files.
+   *
+   * @param value what the usage says stands there, such as {@code DISK}
+   */
+  public List<String> complete(String value, String word) {
+    return List.of();
+  }
+
+  /** What the selected command takes. */
   public final Usage usage() {
     Method body = body();
     return Usage.parse(

@@ -1,9 +1,10 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import jakarta.json.spi.JsonProvider;
 import jakarta.json.stream.JsonGenerator;
 import jakarta.json.stream.JsonGeneratorFactory;
 import java.io.StringWriter;
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.Iterator;
 import java.util.List;
@@ -68,6 +69,10 @@ final class JsonPrinter {
       optional.ifPresentOrElse(present -> write(present, json), json::writeNull);
     } else if (value instanceof BigInteger big) {
       json.write(big);
+    } else if (value instanceof BigDecimal decimal) {
+      json.write(decimal);
+    } else if (value instanceof Double || value instanceof Float) {
+      json.write(((Number) value).doubleValue());
     } else if (value instanceof Number number) {
       json.write(number.longValue());
     } else if (value instanceof Boolean truth) {

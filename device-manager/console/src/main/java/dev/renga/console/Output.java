@@ -1,10 +1,13 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.io.PrintStream;
 import java.util.List;
+import java.util.Optional;
 import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.Process;
 import org.jline.terminal.Terminal;
@@ -19,11 +22,13 @@ public final class Output implements AutoCloseable {
 
   private static final int BUFFER_BYTES = 8192;
   private static final int NARROWEST_WRAP = 24;
+  private static final int BAR_CELLS = 20;
 
   private final CommandSession session;
   private final Text text = Text.forLocale();
   private final ByteArrayOutputStream buffer = new ByteArrayOutputStream();
   private final int columns;
+  private String bar = "";
 
   /** The next command in the pipeline has stopped reading. */
   static final class ReaderGoneException extends RuntimeException {
@@ -101,9 +106,49 @@ public final class Output implements AutoCloseable {
   public void note(String note) {
     if (isInteractive()) {
       flush();
-      byte[] bytes = (text.escape(note) + "\n").getBytes(UTF_8);
-      System.err.write(bytes, 0, bytes.length);
+      tell(text.escape(note) + "\n");
     }
+  }
+
+  /** Asks a person for a line. Empty where there is nobody to ask. */
+  public Optional<String> ask(String prompt) throws IOException {
+    if (!isInteractive()) {
+      return Optional.empty();
+    }
+    flush();
+    tell(text.escape(prompt));
+    ByteArrayOutputStream answer = new ByteArrayOutputStream();
+    InputStream keyboard = session.getKeyboard();
+    for (int key = keyboard.read(); key >= 0 && key != '\n' && key != '\r'; key = keyboard.read()) {
+      answer.write(key);
+    }
+    return Optional.of(answer.toString(UTF_8));
+  }
+
+  /**
+   * Shows a person a progress bar, until something else is printed or the command ends. A script
+   * sees nothing. Call it from the command's own thread, as often as you like.
+   */
+  public void progress(String label, long done, long total) {
+    if (!isInteractive()) {
+      return;
+    }
+    int percent = total <= 0 ? 0 : (int) Math.max(0, Math.min(100, 100.0 * done / total));
+    int full = percent * BAR_CELLS / 100;
+    String cells = "#".repeat(full) + "-".repeat(BAR_CELLS - full);
+    String whole = "[" + cells + "] " + percent + "% " + text.escape(label);
+    String shown = whole.substring(0, Math.min(whole.length(), columns - 1));
+    if (!shown.equals(bar)) {
+      flush();
+      tell(shown);
+      bar = shown;
+    }
+  }
+
+  private static void tell(String words) {
+    byte[] bytes = words.getBytes(UTF_8);
+    System.err.write(bytes, 0, bytes.length);
+    System.err.flush();
   }
 
   /** Prints the first bytes of an array as they are. */
@@ -116,6 +161,10 @@ public final class Output implements AutoCloseable {
 
   /** Sends on what was printed. */
   public void flush() {
+    if (!bar.isEmpty()) {
+      tell("\r" + " ".repeat(bar.length()) + "\r");
+      bar = "";
+    }
     byte[] bytes = buffer.toByteArray();
     buffer.reset();
     if (bytes.length == 0) {

@@ -1,4 +1,4 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -1,7 +1,11 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import static java.util.Comparator.comparingInt;
 
+import dev.renga.devfs.Devfs;
+import dev.renga.devfs.DevfsEntry;
+import dev.renga.manager.DeviceManager;
+import dev.renga.manager.NodeInfo;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -21,6 +25,16 @@ import java.util.Optional;
 public record Names(String kind, String listing, Collection<String> all) {
   private static final int MATCHES_SHOWN = 8;
   private static final int LONGEST_GUESS = 300;
+
+  /** The paths of the nodes. */
+  public static Names nodes(DeviceManager manager) {
+    return new Names("node", "dev:tree", manager.nodes().stream().map(NodeInfo::path).toList());
+  }
+
+  /** The paths in devfs. */
+  public static Names devices(Devfs devfs) {
+    return new Names("device", "devfs:ls", devfs.list().stream().map(DevfsEntry::path).toList());
+  }
 
   /** The name itself, or else the one that ends so after a slash, or else the one that ends so. */
   public String resolve(String typed) {

@@ -1,4 +1,4 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -7,6 +7,11 @@ import java.util.Optional;
 /**
  * What a command takes. It is read from the text that Gogo's {@code help} shows, so that help,
  * parsing and completion cannot disagree.
+ *
+ * <p>The text is a synopsis, or {@link #NOTHING}, and then a line for each term, in which two
+ * spaces or more part the term from its description. The term {@code --length N} is a flag with a
+ * value. An operand is optional if the synopsis has a bracket before it. The last may end in {@code
+ * ...}, and then takes all the words that are left.
  *
  * @param command the scoped name
  * @param summary what the command does
@@ -33,17 +38,16 @@ public record Usage(String command, String summary, String synopsis, List<Term> 
     }
   }
 
-  /**
-   * Reads a synopsis followed by a line for each term, in which two spaces or more part the term
-   * from its description.
-   */
   static Usage parse(String command, String summary, String text) {
     List<String> lines = text.lines().map(String::strip).toList();
     List<Term> terms = new ArrayList<>();
     for (String line : lines.subList(1, lines.size())) {
       int gap = line.indexOf("  ");
       int space = line.indexOf(' ');
-      String name = line.substring(0, space);
+      if (gap < 0) {
+        throw new CommandException(command + " has a term with no description: " + line);
+      }
+      String name = line.substring(0, space).replace("...", "");
       String value = name.startsWith("-") ? line.substring(space, gap).strip() : name;
       terms.add(new Term(name, value, line.substring(gap).strip()));
     }
@@ -63,6 +67,11 @@ public record Usage(String command, String summary, String synopsis, List<Term> 
   /** The flag of that name. */
   public Optional<Term> flag(String name) {
     return flags().stream().filter(term -> term.name().equals(name)).findFirst();
+  }
+
+  /** Whether the operand takes all the words that are left. */
+  public boolean repeats(Term operand) {
+    return synopsis.contains(operand.name() + "...");
   }
 
   boolean requires(Term operand) {

@@ -1,4 +1,4 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import java.util.LinkedHashMap;
 import java.util.Map;

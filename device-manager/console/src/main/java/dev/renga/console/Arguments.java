@@ -1,6 +1,7 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
-import dev.renga.console.internal.shell.Usage.Term;
+import dev.renga.console.Usage.Term;
+import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.file.InvalidPathException;
@@ -30,6 +31,7 @@ public final class Arguments {
   private final Path directory;
   private final Output out;
   private final Map<String, String> values = new HashMap<>();
+  private List<String> repeated = List.of();
 
   Arguments(Usage usage, List<String> words, Path directory, Output out) {
     this.usage = usage;
@@ -83,7 +85,10 @@ public final class Arguments {
 
   private void takeOperands(List<String> given) {
     List<Term> operands = usage.operands();
-    if (given.size() > operands.size()) {
+    int last = operands.size() - 1;
+    if (last >= 0 && usage.repeats(operands.get(last))) {
+      repeated = given.stream().skip(last).toList();
+    } else if (given.size() > operands.size()) {
       throw error("unexpected argument '" + given.get(operands.size()) + "'");
     }
     for (int i = 0; i < operands.size(); i++) {
@@ -134,12 +139,45 @@ public final class Arguments {
     return find(term).orElseThrow(() -> error(term + " is missing"));
   }
 
+  /** The words of the operand that ends in {@code ...}. */
+  public List<String> rest() {
+    return repeated;
+  }
+
+  /** The words of the operand that ends in {@code ...}, as files. */
+  public List<Path> restAsFiles() {
+    return repeated.stream().map(this::resolve).toList();
+  }
+
+  /**
+   * Goes on only with the user's consent: the flag {@code --yes}, which the usage must list, or the
+   * answer of a person at the terminal.
+   *
+   * @param deed what is about to happen, such as {@code erase /dev/disk/virtio/0/raw}
+   * @throws CommandException if there is no consent
+   */
+  public void confirm(String deed) throws IOException {
+    if (has("--yes")) {
+      return;
+    }
+    String answer =
+        out.ask(deed + "? [y/N] ")
+            .orElseThrow(() -> new CommandException("this would " + deed + "; add --yes to do so"));
+    if (!answer.strip().matches("(?i)y|yes")) {
+      throw new CommandException("cancelled; nothing was changed");
+    }
+  }
+
   /** A file, relative to the session's folder. */
   public Path file(String term) {
+    return resolve(text(term));
+  }
+
+  private Path resolve(String file) {
     try {
-      return directory.resolve(text(term));
+      return directory.resolve(file);
     } catch (InvalidPathException e) {
-      throw error("'" + text(term) + "' is no file name here: " + e.getReason());
+      throw error("'" + file + "' is no file name here: " + e.getReason());
     }
   }
 

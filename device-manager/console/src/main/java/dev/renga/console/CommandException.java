@@ -1,4 +1,4 @@
-package dev.renga.console.internal.shell;
+package dev.renga.console;
 
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
