@@ -49,6 +49,7 @@ abstract class InFelix {
       org.osgi.service.cm;version=1.6.1,
       org.osgi.service.component;org.osgi.service.component.runtime;
       org.osgi.service.component.runtime.dto;version=1.5.1,
+      org.osgi.service.log;version=1.5.0,
       org.osgi.service.metatype;version=1.4.1,
       org.osgi.util.promise;version=1.3.0,org.osgi.util.function;version=1.2.0""";
 

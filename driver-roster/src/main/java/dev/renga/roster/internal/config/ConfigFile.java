@@ -77,12 +77,16 @@ public final class ConfigFile {
 
   /** The bytes of the file with one key set. Comments, encoding and line endings are kept. */
   public byte[] with(String key, String value) {
-    String ending = saved.text().contains("\r\n") ? "\r\n" : "\n";
+    String text = saved.text();
+    String ending = text.contains("\r\n") ? "\r\n" : text.contains("\r") ? "\r" : "\n";
     List<String> edited = new ArrayList<>(lines);
     Setting old = settings.get(key);
     if (old == null) {
       String last = edited.get(edited.size() - 1);
-      edited.add((last.isEmpty() || last.equals(BOM) ? "" : ending) + assign(key, value) + ending);
+      // A setting that ends in a backslash continues on the last line, though that is empty.
+      boolean taken = settings.values().stream().anyMatch(one -> one.lastLine() == lines.size());
+      boolean free = !taken && (last.isEmpty() || last.equals(BOM));
+      edited.add((free ? "" : ending) + assign(key, value) + ending);
     } else {
       String mark = lines.get(old.line() - 1).startsWith(BOM) ? BOM : "";
       edited.subList(old.line(), old.lastLine()).clear();
