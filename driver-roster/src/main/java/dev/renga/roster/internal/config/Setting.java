@@ -92,7 +92,9 @@ record Setting(
   }
 
   private static String comment(String text, int start) {
-    return text.substring(text.substring(0, start).stripTrailing().length()).stripTrailing();
+    String comment = text.substring(text.substring(0, start).stripTrailing().length());
+    // After a quote it needs no space, but it does after the plain value that an edit puts there.
+    return (comment.startsWith("#") ? " " + comment : comment).stripTrailing();
   }
 
   /** The text without the pair of quotes around it, if it has one. */
