@@ -1,8 +1,16 @@
 package dev.renga.roster.internal;
 
 import dev.renga.roster.Roster;
+import dev.renga.roster.internal.bundles.BundleEvents;
+import dev.renga.roster.internal.bundles.DriverBundles;
+import dev.renga.roster.internal.bundles.ProgramRules;
+import dev.renga.roster.internal.bundles.Rollbacks;
 import dev.renga.roster.internal.files.Ledger;
 import dev.renga.roster.internal.match.Catalog;
+import dev.renga.roster.internal.shared.Housekeeper;
+import dev.renga.roster.internal.shared.Listeners;
+import dev.renga.roster.internal.shared.Problems;
+import dev.renga.roster.internal.shared.Shared;
 import dev.renga.spi.DriverSource;
 import java.io.IOException;
 import java.nio.file.Files;

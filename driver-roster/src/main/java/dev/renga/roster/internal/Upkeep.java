@@ -1,6 +1,16 @@
 package dev.renga.roster.internal;
 
+import dev.renga.roster.internal.bundles.DriverBundle;
+import dev.renga.roster.internal.bundles.DriverBundles;
+import dev.renga.roster.internal.bundles.Rollbacks;
+import dev.renga.roster.internal.content.BundleContent;
+import dev.renga.roster.internal.content.Edition;
+import dev.renga.roster.internal.folder.DriversFolder;
 import dev.renga.roster.internal.match.Catalog;
+import dev.renga.roster.internal.settings.EtcFolder;
+import dev.renga.roster.internal.settings.Settings;
+import dev.renga.roster.internal.shared.Housekeeper;
+import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,9 +1,14 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
 import dev.renga.driver.Driver;
 import dev.renga.driver.UnusableDeviceException;
 import dev.renga.roster.Candidate;
+import dev.renga.roster.internal.content.Edition;
+import dev.renga.roster.internal.content.Needs;
 import dev.renga.roster.internal.match.Words;
+import dev.renga.roster.internal.shared.Housekeeper;
+import dev.renga.roster.internal.shared.Problems;
+import dev.renga.roster.internal.shared.Shared;
 import dev.renga.spi.DriverSource;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -17,7 +22,7 @@ import org.osgi.framework.ServiceReference;
  * One load of a driver from its bundle. Its errors carry text and no cause, since a stack trace
  * would keep the bundle's classes alive for as long as the error is on record.
  */
-final class Loader {
+public final class Loader {
   private static final int PAUSE_MILLIS = 20;
 
   /**
@@ -33,7 +38,7 @@ final class Loader {
   private final String name;
   private int doubts;
 
-  Loader(Shared shared, DriverBundles bundles, DriverBundle driver, Candidate candidate) {
+  public Loader(Shared shared, DriverBundles bundles, DriverBundle driver, Candidate candidate) {
     this.shared = shared;
     this.bundles = bundles;
     this.driver = driver;
@@ -41,12 +46,12 @@ final class Loader {
     this.name = candidate.driver().orElseThrow();
   }
 
-  static IOException outOfDate(Candidate candidate) {
+  public static IOException outOfDate(Candidate candidate) {
     return new IOException(
         candidate.driver().orElse("the rule") + " has been replaced, stopped or removed");
   }
 
-  DriverSource.Lease load() throws IOException {
+  public DriverSource.Lease load() throws IOException {
     try {
       if (!driver.beginLoad()) {
         throw cannotStart("its bundle hangs in stopping");

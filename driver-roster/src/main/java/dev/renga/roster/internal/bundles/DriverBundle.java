@@ -1,9 +1,12 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
 import dev.renga.driver.Driver;
 import dev.renga.roster.Provider;
 import dev.renga.roster.Rule;
+import dev.renga.roster.internal.content.Edition;
 import dev.renga.roster.internal.match.RuleSource;
+import dev.renga.roster.internal.shared.Housekeeper;
+import dev.renga.roster.internal.shared.Shared;
 import dev.renga.spi.DriverSource;
 import java.util.List;
 import java.util.Optional;
@@ -20,14 +23,14 @@ import org.osgi.framework.startlevel.BundleStartLevel;
  * monitor guards only that state and its entry in the catalog: the framework is only asked for the
  * bundle's state under it, and the listeners are told after it is released.
  */
-final class DriverBundle {
+public final class DriverBundle {
   /** The ledger's table for driver bundles, with a row for each id. */
   static final String TABLE = "bundle";
 
   private static final String HELD = "held";
   private static final int ANNOUNCE_SECONDS = 10;
 
-  final Bundle bundle;
+  public final Bundle bundle;
 
   private final Shared shared;
   private final Loans loans = new Loans();
@@ -65,16 +68,16 @@ final class DriverBundle {
     return Long.toString(bundle.getBundleId());
   }
 
-  synchronized Edition edition() {
+  public synchronized Edition edition() {
     return edition;
   }
 
   /** The edition of a provider, unless that is out of date. */
-  synchronized Optional<Edition> editionOf(Provider asked) {
+  public synchronized Optional<Edition> editionOf(Provider asked) {
     return !gone && provider.equals(asked) ? Optional.of(edition) : Optional.empty();
   }
 
-  synchronized RuleSource source() {
+  public synchronized RuleSource source() {
     Optional<String> obstacle =
         isHeld()
             ? Optional.of("stopped by hand; 'start " + row() + "' lets it attach again")
@@ -137,7 +140,7 @@ final class DriverBundle {
   }
 
   /** Ends the leases, and waits for the manager to detach. */
-  void evict() {
+  public void evict() {
     Set<Provider> lent;
     synchronized (this) {
       stops++;
@@ -173,7 +176,8 @@ final class DriverBundle {
   }
 
   /** Opens a lease, unless the bundle has begun to stop. */
-  synchronized Optional<DriverSource.Lease> lend(long ticket, Driver driver, Runnable release) {
+  public synchronized Optional<DriverSource.Lease> lend(
+      long ticket, Driver driver, Runnable release) {
     return isUnbroken(ticket)
         ? Optional.of(loans.lend(provider, driver, release))
         : Optional.empty();
@@ -199,7 +203,7 @@ final class DriverBundle {
   }
 
   /** Waits for an update or a refresh to finish. */
-  synchronized void awaitReplaced() throws InterruptedException {
+  public synchronized void awaitReplaced() throws InterruptedException {
     await(() -> !replacing, Housekeeper.FRAMEWORK_SECONDS);
     replacing = false;
   }

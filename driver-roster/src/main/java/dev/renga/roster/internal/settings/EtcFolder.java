@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.settings;
 
 import dev.renga.roster.Roster;
 import dev.renga.roster.internal.config.BadSetting;
@@ -10,6 +10,7 @@ import dev.renga.roster.internal.files.AtomicFile;
 import dev.renga.roster.internal.files.Folder;
 import dev.renga.roster.internal.match.Clause;
 import dev.renga.roster.internal.match.Words;
+import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -25,7 +26,7 @@ import java.util.TreeMap;
  * Feeds the files of {@code etc/} to Config Admin. A file is applied when its settings change, and
  * not again, so that it never undoes a later change made another way. For the housekeeper alone.
  */
-final class EtcFolder {
+public final class EtcFolder {
   /** The ledger's table, with a row for each PID that a file has set. */
   private static final String TABLE = "etc";
 
@@ -41,14 +42,14 @@ final class EtcFolder {
 
   private boolean scanned;
 
-  EtcFolder(Shared shared, Settings settings, Path path) {
+  public EtcFolder(Shared shared, Settings settings, Path path) {
     this.shared = shared;
     this.settings = settings;
     this.folder = new Folder(path);
   }
 
   /** Applies what has changed. {@code atOnce} is as in {@link Folder#changes}. */
-  void scan(boolean atOnce) throws IOException {
+  public void scan(boolean atOnce) throws IOException {
     Set<String> changed;
     try {
       changed = folder.changes(atOnce);
@@ -80,7 +81,7 @@ final class EtcFolder {
   }
 
   /** Writes the disabled drivers into the roster's file, if there is one and it can be read. */
-  void storeDisabled(Set<String> drivers) throws IOException {
+  public void storeDisabled(Set<String> drivers) throws IOException {
     String file = files.get(Roster.PID);
     if (file == null) {
       return;

@@ -1,5 +1,11 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
+import dev.renga.roster.internal.content.Clauses;
+import dev.renga.roster.internal.content.Edition;
+import dev.renga.roster.internal.content.Needs;
+import dev.renga.roster.internal.shared.Housekeeper;
+import dev.renga.roster.internal.shared.Problems;
+import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
@@ -12,7 +18,7 @@ import org.osgi.framework.BundleException;
 import org.osgi.framework.wiring.BundleRevision;
 
 /** The installed bundles whose manifests hold rules. Thread-safe. */
-final class DriverBundles {
+public final class DriverBundles {
   private static final int IDLE_STOP_SECONDS = 5;
 
   /** The bundle that the roster itself is starting or stopping on this thread. */
@@ -22,25 +28,25 @@ final class DriverBundles {
   private final Map<Long, DriverBundle> byId = new ConcurrentSkipListMap<>();
   private final AtomicLong generation = new AtomicLong();
 
-  DriverBundles(Shared shared) {
+  public DriverBundles(Shared shared) {
     this.shared = shared;
   }
 
-  Collection<DriverBundle> all() {
+  public Collection<DriverBundle> all() {
     return byId.values();
   }
 
-  Optional<DriverBundle> get(long id) {
+  public Optional<DriverBundle> get(long id) {
     return Optional.ofNullable(byId.get(id));
   }
 
   /** A number that rises whenever any bundle is installed, updated or uninstalled. */
-  long generation() {
+  public long generation() {
     return generation.get();
   }
 
   /** Brings the roster into line with what a bundle holds now. */
-  void read(Bundle bundle, boolean updated) {
+  public void read(Bundle bundle, boolean updated) {
     BundleRevision revision = bundle.adapt(BundleRevision.class);
     if (revision == null || bundle.getState() == Bundle.UNINSTALLED || !Clauses.anyIn(revision)) {
       forget(bundle);
@@ -94,7 +100,7 @@ final class DriverBundles {
   }
 
   /** Stops the bundles that have no lease, and clears any mark that would start them at boot. */
-  void stopIdle() {
+  public void stopIdle() {
     for (DriverBundle driver : all()) {
       if ((driver.bundle.getState() & (Bundle.STARTING | Bundle.ACTIVE)) != 0
           || driver.isMarked()) {
@@ -104,7 +110,7 @@ final class DriverBundles {
   }
 
   /** Stops the bundles that are marked to start at boot, which clears the mark. */
-  void stopMarked() {
+  public void stopMarked() {
     for (DriverBundle driver : all()) {
       if (driver.isMarked()) {
         driver.evict();
@@ -136,7 +142,7 @@ final class DriverBundles {
   }
 
   /** Starts a bundle until the framework stops, in the roster's own name. */
-  static void start(Bundle bundle) throws BundleException {
+  public static void start(Bundle bundle) throws BundleException {
     MOVING.set(bundle);
     try {
       bundle.start(Bundle.START_TRANSIENT);

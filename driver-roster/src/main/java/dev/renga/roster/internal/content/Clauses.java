@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.content;
 
 import dev.renga.driver.Match;
 import dev.renga.roster.Rule;
@@ -11,9 +11,9 @@ import org.osgi.resource.Capability;
 import org.osgi.resource.Resource;
 
 /** The {@code renga.driver} clauses of a manifest: the rules, and a line for each bad one. */
-record Clauses(List<CompiledRule> compiled, List<String> problems) {
+public record Clauses(List<CompiledRule> compiled, List<String> problems) {
   /** Reads a resource, installed or not. {@code owner} names it in the problems. */
-  static Clauses of(Resource resource, String owner) {
+  public static Clauses of(Resource resource, String owner) {
     List<CompiledRule> rules = new ArrayList<>();
     List<String> problems = new ArrayList<>();
     for (Capability clause : resource.getCapabilities(Match.NAMESPACE)) {
@@ -36,11 +36,11 @@ record Clauses(List<CompiledRule> compiled, List<String> problems) {
   }
 
   /** Whether a resource has any clause, good or bad. */
-  static boolean anyIn(Resource resource) {
+  public static boolean anyIn(Resource resource) {
     return !resource.getCapabilities(Match.NAMESPACE).isEmpty();
   }
 
-  List<Rule> rules() {
+  public List<Rule> rules() {
     return compiled.stream().map(CompiledRule::rule).toList();
   }
 }

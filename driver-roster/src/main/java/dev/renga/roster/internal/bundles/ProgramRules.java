@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
 import dev.renga.driver.Driver;
 import dev.renga.roster.Provider;
@@ -6,6 +6,7 @@ import dev.renga.roster.Registration;
 import dev.renga.roster.Rule;
 import dev.renga.roster.internal.match.CompiledRule;
 import dev.renga.roster.internal.match.RuleSource;
+import dev.renga.roster.internal.shared.Shared;
 import dev.renga.spi.DriverSource;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -17,18 +18,18 @@ import org.jspecify.annotations.Nullable;
 import org.osgi.framework.Bundle;
 
 /** The rules that bundles add through the roster's API. Thread-safe. */
-final class ProgramRules {
+public final class ProgramRules {
   private final Shared shared;
   private final Map<Long, Owner> owners = new HashMap<>();
 
   /** A bundle's rules by their keys in the catalog, each with any driver that came with it. */
   private record Owner(Map<Provider, Optional<Driver>> rules, Loans loans) {}
 
-  ProgramRules(Shared shared) {
+  public ProgramRules(Shared shared) {
     this.shared = shared;
   }
 
-  Registration add(Bundle bundle, Rule rule, @Nullable Driver driver) {
+  public Registration add(Bundle bundle, Rule rule, @Nullable Driver driver) {
     if (driver != null && rule.driver().isEmpty()) {
       throw new IllegalArgumentException("a rule that comes with a driver must name it: " + rule);
     }
@@ -57,7 +58,7 @@ final class ProgramRules {
   }
 
   /** A lease on the driver of a provider, if that came with a rule that still stands. */
-  synchronized Optional<DriverSource.Lease> lend(Provider provider) {
+  public synchronized Optional<DriverSource.Lease> lend(Provider provider) {
     Owner owner = owners.get(provider.bundleId());
     return owner == null
         ? Optional.empty()

@@ -1,6 +1,8 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
 import dev.renga.driver.Driver;
+import dev.renga.roster.internal.shared.Problems;
+import dev.renga.roster.internal.shared.Shared;
 import java.util.Collection;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
@@ -20,13 +22,15 @@ import org.osgi.framework.hooks.bundle.EventHook;
  * Follows the life of bundles. It is an event hook because hooks run before every listener, SCR
  * among them: so a driver is detached while its component still works.
  */
-final class BundleEvents implements EventHook, BundleListener, FrameworkListener, ServiceListener {
+public final class BundleEvents
+    implements EventHook, BundleListener, FrameworkListener, ServiceListener {
   private final Shared shared;
   private final DriverBundles bundles;
   private final ProgramRules programs;
   private final Rollbacks rollbacks;
 
-  BundleEvents(Shared shared, DriverBundles bundles, ProgramRules programs, Rollbacks rollbacks) {
+  public BundleEvents(
+      Shared shared, DriverBundles bundles, ProgramRules programs, Rollbacks rollbacks) {
     this.shared = shared;
     this.bundles = bundles;
     this.programs = programs;
@@ -34,7 +38,7 @@ final class BundleEvents implements EventHook, BundleListener, FrameworkListener
   }
 
   /** Starts listening, and reads the bundles already there. Returns what ends the listening. */
-  Runnable open() throws InvalidSyntaxException {
+  public Runnable open() throws InvalidSyntaxException {
     BundleContext context = shared.context();
     context.addBundleListener(this);
     context.addFrameworkListener(this);

@@ -1,14 +1,19 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.folder;
 
-import static dev.renga.roster.internal.FolderBundles.DIGEST;
-import static dev.renga.roster.internal.FolderBundles.FAULTY;
-import static dev.renga.roster.internal.FolderBundles.LACKING;
-import static dev.renga.roster.internal.FolderBundles.REJECTED;
-import static dev.renga.roster.internal.FolderBundles.SEEN;
+import static dev.renga.roster.internal.folder.FolderBundles.DIGEST;
+import static dev.renga.roster.internal.folder.FolderBundles.FAULTY;
+import static dev.renga.roster.internal.folder.FolderBundles.LACKING;
+import static dev.renga.roster.internal.folder.FolderBundles.REJECTED;
+import static dev.renga.roster.internal.folder.FolderBundles.SEEN;
 
+import dev.renga.roster.internal.bundles.DriverBundles;
+import dev.renga.roster.internal.bundles.Rollbacks;
+import dev.renga.roster.internal.content.BundleFile;
+import dev.renga.roster.internal.content.Needs;
 import dev.renga.roster.internal.files.Folder;
 import dev.renga.roster.internal.files.Jars;
 import dev.renga.roster.internal.match.Words;
+import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,7 +27,7 @@ import java.util.TreeSet;
 import org.osgi.framework.Bundle;
 
 /** Makes the installed bundles follow the jars in {@code drivers/}. For the housekeeper alone. */
-final class DriversFolder {
+public final class DriversFolder {
   private static final String NAME = "drivers/";
 
   private final Shared shared;
@@ -42,7 +47,7 @@ final class DriversFolder {
   /** That of {@link DriverBundles} at the last scan, or -1 before the first. */
   private long generation = -1;
 
-  DriversFolder(Shared shared, DriverBundles drivers, Path path) {
+  public DriversFolder(Shared shared, DriverBundles drivers, Path path) {
     this.shared = shared;
     this.drivers = drivers;
     this.installed = new FolderBundles(shared);
@@ -51,7 +56,7 @@ final class DriversFolder {
   }
 
   /** Applies what has changed. {@code atOnce} is as in {@link Folder#changes}. */
-  void scan(boolean atOnce) throws IOException {
+  public void scan(boolean atOnce) throws IOException {
     Set<String> changed;
     try {
       changed = folder.changes(atOnce);
@@ -93,7 +98,7 @@ final class DriversFolder {
   }
 
   /** Notes a rollback, or its undoing, which may concern the content of one of the files. */
-  void moved(Rollbacks.Move move) {
+  public void moved(Rollbacks.Move move) {
     Optional<String> file = installed.fileOf(move.bundle());
     if (file.isPresent() && installed.held(file.get(), move.stamp())) {
       String why = lacks(file.get()).orElse(false) ? LACKING : FAULTY;
@@ -104,7 +109,7 @@ final class DriversFolder {
   }
 
   /** The files that are not in use because they were rolled back. */
-  List<String> rejected() {
+  public List<String> rejected() {
     return installed.files().stream()
         .filter(file -> !installed.get(file, REJECTED).isEmpty())
         .map(file -> Words.oneLine(NAME + file + " is not in use: it was rolled back"))

@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.content;
 
 import dev.renga.roster.internal.files.Jars;
 import dev.renga.roster.internal.match.Words;
@@ -15,9 +15,9 @@ import org.osgi.framework.Version;
 import org.osgi.resource.Resource;
 
 /** What the manifest of a whole jar says, with nothing installed. */
-record BundleFile(String symbolicName, Version version, Resource resource) {
+public record BundleFile(String symbolicName, Version version, Resource resource) {
   /** The message of a failure gives the cause, and does not name the file. */
-  static BundleFile read(Path jar) throws IOException {
+  public static BundleFile read(Path jar) throws IOException {
     Map<String, String> headers = Jars.headers(jar);
     String name = headers.get(Constants.BUNDLE_SYMBOLICNAME);
     if (name == null) {
@@ -39,11 +39,11 @@ record BundleFile(String symbolicName, Version version, Resource resource) {
   }
 
   /** Whether a bundle has this symbolic name and version, so that both cannot be installed. */
-  boolean isTwinOf(Bundle bundle) {
+  public boolean isTwinOf(Bundle bundle) {
     return symbolicName.equals(bundle.getSymbolicName()) && version.equals(bundle.getVersion());
   }
 
-  Optional<Bundle> installedTwin(BundleContext context) {
+  public Optional<Bundle> installedTwin(BundleContext context) {
     for (Bundle bundle : context.getBundles()) {
       if (isTwinOf(bundle)) {
         return Optional.of(bundle);

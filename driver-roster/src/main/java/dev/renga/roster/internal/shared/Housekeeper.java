@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.shared;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -19,24 +19,24 @@ import org.osgi.framework.BundleException;
  * The one thread that reads folders and configuration, rolls back, and stops idle bundles. Taking
  * turns on it spares those jobs a lock, which they would have to hold across framework calls.
  */
-final class Housekeeper implements AutoCloseable {
+public final class Housekeeper implements AutoCloseable {
   /** How long a caller waits for its turn and its chore. */
   private static final int CHORE_SECONDS = 120;
 
   /** How long the housekeeper waits for the framework, and so for a bundle's own code. */
-  static final int FRAMEWORK_SECONDS = 30;
+  public static final int FRAMEWORK_SECONDS = 30;
 
   private final ScheduledThreadPoolExecutor executor =
       new ScheduledThreadPoolExecutor(1, task -> daemon(task, "renga-roster"));
 
   /** A piece of work. */
   @FunctionalInterface
-  interface Chore {
+  public interface Chore {
     void run() throws IOException, BundleException, InterruptedException;
   }
 
   /** Does a chore in its turn, and waits for that. */
-  void await(Chore chore) throws IOException {
+  public void await(Chore chore) throws IOException {
     FutureTask<Boolean> task = task(chore);
     try {
       executor.execute(task);
@@ -47,7 +47,7 @@ final class Housekeeper implements AutoCloseable {
   }
 
   /** Does a chore in its turn, unless the roster has stopped. */
-  void later(Chore chore) {
+  public void later(Chore chore) {
     try {
       executor.execute(() -> logged(chore));
     } catch (RejectedExecutionException closed) {
@@ -57,12 +57,12 @@ final class Housekeeper implements AutoCloseable {
 
   /** Does a chore over and over. */
   @SuppressWarnings("FutureReturnValueIgnored") // It logs its own failures, and close() ends it.
-  void repeat(Chore chore, long millis) {
+  public void repeat(Chore chore, long millis) {
     executor.scheduleWithFixedDelay(() -> logged(chore), millis, millis, MILLISECONDS);
   }
 
   /** Makes a call that may hang on a thread of its own, which is left behind if it does. */
-  static void aside(int seconds, Chore call) throws IOException {
+  public static void aside(int seconds, Chore call) throws IOException {
     FutureTask<Boolean> task = task(call);
     daemon(task, "renga-roster-call").start();
     join(task, seconds);

@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.content;
 
 import dev.renga.roster.internal.match.Words;
 import java.util.ArrayList;
@@ -31,7 +31,7 @@ import org.osgi.resource.Resource;
  * Says in plain words what a bundle needs and nothing installed provides. It resolves nothing, and
  * so does not see a conflict of {@code uses} constraints.
  */
-final class Needs {
+public final class Needs {
   private static final int MAX_DEPTH = 8;
   private static final int MAX_RESOLVER_WORDS = 300;
   private static final Pattern LIMIT =
@@ -50,7 +50,7 @@ final class Needs {
   }
 
   /** What an installed bundle lacks, in one line. Empty if it lacks nothing. */
-  static String unmet(FrameworkWiring wiring, Bundle bundle) {
+  public static String unmet(FrameworkWiring wiring, Bundle bundle) {
     BundleRevision revision = bundle.adapt(BundleRevision.class);
     return revision == null || revision.getWiring() != null
         ? ""
@@ -58,12 +58,12 @@ final class Needs {
   }
 
   /** A line such as {@code needs package a.b [2.0,3), found 1.4} for each thing lacking. */
-  static List<String> unmet(FrameworkWiring wiring, Resource resource) {
+  public static List<String> unmet(FrameworkWiring wiring, Resource resource) {
     return new Needs(wiring).of(resource);
   }
 
   /** The beginning of the resolver's own long message. */
-  static String resolverWords(Exception failure) {
+  public static String resolverWords(Exception failure) {
     String words = String.valueOf(failure.getMessage()).replaceAll("\\s+", " ");
     return Words.oneLine(words.substring(0, Math.min(words.length(), MAX_RESOLVER_WORDS)));
   }

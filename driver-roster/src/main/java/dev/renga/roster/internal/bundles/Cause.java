@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

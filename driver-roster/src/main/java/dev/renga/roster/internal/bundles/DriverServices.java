@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
 import static org.osgi.service.component.ComponentConstants.COMPONENT_NAME;
 

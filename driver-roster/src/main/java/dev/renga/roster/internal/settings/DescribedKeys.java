@@ -1,6 +1,7 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.settings;
 
 import dev.renga.roster.internal.config.KeyDescription;
+import dev.renga.roster.internal.shared.Problems;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;

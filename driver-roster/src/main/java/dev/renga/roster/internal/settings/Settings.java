@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.settings;
 
 import dev.renga.roster.Roster;
 import dev.renga.roster.Rule;
@@ -8,6 +8,7 @@ import dev.renga.roster.internal.config.Keys;
 import dev.renga.roster.internal.match.CompiledRule;
 import dev.renga.roster.internal.match.RuleSource;
 import dev.renga.roster.internal.match.Words;
+import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -23,7 +24,7 @@ import org.osgi.service.cm.Configuration;
 import org.osgi.service.cm.ConfigurationAdmin;
 
 /** Carries what Config Admin holds for the roster into the catalog. For the housekeeper alone. */
-final class Settings {
+public final class Settings {
   private static final String OURS =
       "(|(service.pid=" + Roster.PID + ")(service.factoryPid=" + Roster.RULE_FACTORY_PID + "))";
 
@@ -39,13 +40,13 @@ final class Settings {
   /** What has been said of unknown drivers, by PID and name. */
   private Map<String, String> unknownNames = Map.of();
 
-  Settings(Shared shared, ConfigurationAdmin admin) {
+  public Settings(Shared shared, ConfigurationAdmin admin) {
     this.shared = shared;
     this.admin = admin;
   }
 
   /** Reads the configurations now, rather than waiting for their delivery. */
-  void read() throws IOException {
+  public void read() throws IOException {
     Map<String, Map<String, Object>> all = list(OURS);
     List<Rule> affected = new ArrayList<>();
     List<String> problems = new ArrayList<>();
@@ -71,7 +72,7 @@ final class Settings {
   }
 
   /** Reports the names in the configuration that no installed driver has. */
-  void checkNames() {
+  public void checkNames() {
     Map<String, Set<String>> named = new TreeMap<>();
     named.put(Roster.PID, shared.catalog().disabled());
     rules.forEach((pid, rule) -> rule.driver().ifPresent(name -> named.put(pid, Set.of(name))));
@@ -94,12 +95,12 @@ final class Settings {
     shared.problems().set("configuration names", List.copyOf(lines.values()));
   }
 
-  static String unknownDriver(String name, Set<String> known) {
+  public static String unknownDriver(String name, Set<String> known) {
     return "no driver " + Words.quote(name) + " is installed" + Words.hint(name, known);
   }
 
   /** Stores the list of disabled drivers, beside whatever else the configuration holds. */
-  void storeDisabled(Set<String> drivers) throws IOException {
+  public void storeDisabled(Set<String> drivers) throws IOException {
     Map<String, Object> properties = new HashMap<>(list(OURS).getOrDefault(Roster.PID, Map.of()));
     properties.keySet().removeIf(Keys.DISABLED::equalsIgnoreCase);
     properties.put(Keys.DISABLED, drivers.toArray(new String[0]));

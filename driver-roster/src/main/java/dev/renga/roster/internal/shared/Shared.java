@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.shared;
 
 import dev.renga.roster.Provider;
 import dev.renga.roster.internal.files.Ledger;
@@ -15,7 +15,7 @@ import org.osgi.framework.wiring.FrameworkWiring;
  *
  * @param data the roster's own folder in the framework's cache
  */
-record Shared(
+public record Shared(
     BundleContext context,
     Path data,
     Catalog catalog,
@@ -26,15 +26,15 @@ record Shared(
   private static final AtomicLong SERIALS = new AtomicLong();
 
   /** A provider with a serial that no other has. */
-  static Provider newProvider(long bundleId, String version) {
+  public static Provider newProvider(long bundleId, String version) {
     return new Provider(bundleId, version, SERIALS.incrementAndGet());
   }
 
-  Bundle framework() {
+  public Bundle framework() {
     return context.getBundle(Constants.SYSTEM_BUNDLE_ID);
   }
 
-  FrameworkWiring wiring() {
+  public FrameworkWiring wiring() {
     return framework().adapt(FrameworkWiring.class);
   }
 }

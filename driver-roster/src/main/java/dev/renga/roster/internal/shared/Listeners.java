@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.shared;
 
 import dev.renga.roster.Provider;
 import dev.renga.roster.Registration;
@@ -10,10 +10,10 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 
 /** Tells every listener. Call it with no lock held. */
-final class Listeners implements DriverSource.Listener {
+public final class Listeners implements DriverSource.Listener {
   private final List<DriverSource.Listener> listeners = new CopyOnWriteArrayList<>();
 
-  Registration add(DriverSource.Listener listener) {
+  public Registration add(DriverSource.Listener listener) {
     listeners.add(listener);
     return () -> listeners.remove(listener);
   }

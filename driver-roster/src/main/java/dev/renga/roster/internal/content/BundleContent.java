@@ -1,8 +1,9 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.content;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.renga.roster.internal.files.AtomicFile;
+import dev.renga.roster.internal.shared.Housekeeper;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -29,11 +30,11 @@ import org.osgi.framework.BundleException;
 import org.osgi.framework.wiring.FrameworkWiring;
 
 /** Copies the content of an installed bundle out of the framework, and other content in. */
-final class BundleContent {
+public final class BundleContent {
   private BundleContent() {}
 
   /** Writes the bundle as a jar, from its entries: its location may be gone or overwritten. */
-  static void save(Bundle bundle, AtomicFile draft) throws IOException {
+  public static void save(Bundle bundle, AtomicFile draft) throws IOException {
     try (ZipOutputStream jar = new ZipOutputStream(draft.open())) {
       jar.setLevel(Deflater.NO_COMPRESSION);
       for (String path : paths(bundle)) {
@@ -59,7 +60,7 @@ final class BundleContent {
    * @param wanted asked once the framework holds the bundle's lock, so no other update can come
    *     between its answer and this one
    */
-  static void update(Bundle bundle, Path jar, BooleanSupplier wanted) throws IOException {
+  public static void update(Bundle bundle, Path jar, BooleanSupplier wanted) throws IOException {
     String before = Edition.stampOf(bundle);
     Housekeeper.aside(
         Housekeeper.FRAMEWORK_SECONDS,
@@ -76,7 +77,8 @@ final class BundleContent {
   }
 
   /** Moves the bundles that still use the old content of these on to the new, and waits. */
-  static void refresh(FrameworkWiring wiring, Collection<Bundle> changed) throws IOException {
+  public static void refresh(FrameworkWiring wiring, Collection<Bundle> changed)
+      throws IOException {
     List<Bundle> pending =
         wiring.getRemovalPendingBundles().stream().filter(changed::contains).toList();
     if (pending.isEmpty()) {

@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
 import dev.renga.driver.Driver;
 import dev.renga.roster.Provider;

@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.content;
 
 import java.lang.ref.WeakReference;
 import java.util.Map;
@@ -11,27 +11,27 @@ import org.osgi.framework.wiring.BundleRevisions;
  * What a driver bundle holds from one install or update to the next, and how that has fared. It
  * keeps only text, so that it never holds on to a class loader.
  */
-final class Edition {
-  final String symbolicName;
-  final String version;
-  final Clauses clauses;
+public final class Edition {
+  public final String symbolicName;
+  public final String version;
+  public final Clauses clauses;
 
   /** Tells this edition from the bundle's others, also after a restart. */
-  final String stamp;
+  public final String stamp;
 
   /** By node, why the manager gave up on the edition there. */
-  final Map<String, String> failures = new ConcurrentHashMap<>();
+  public final Map<String, String> failures = new ConcurrentHashMap<>();
 
   /** Why the edition last failed to resolve, or nothing. */
-  volatile String resolveError = "";
+  public volatile String resolveError = "";
 
   /** Whether it has attached to a node since the roster started. */
-  volatile boolean attached;
+  public volatile boolean attached;
 
   private final Bundle bundle;
   private final WeakReference<BundleRevision> revision;
 
-  Edition(Bundle bundle, BundleRevision revision) {
+  public Edition(Bundle bundle, BundleRevision revision) {
     this.bundle = bundle;
     this.revision = new WeakReference<>(revision);
     this.symbolicName = String.valueOf(revision.getSymbolicName());
@@ -40,17 +40,17 @@ final class Edition {
     this.clauses = Clauses.of(revision, label());
   }
 
-  static String stampOf(Bundle bundle) {
+  public static String stampOf(Bundle bundle) {
     return Long.toString(bundle.getLastModified());
   }
 
   /** Names the bundle in messages. */
-  String label() {
+  public String label() {
     return symbolicName + " (bundle " + bundle.getBundleId() + ")";
   }
 
   /** Whether the bundle's entries are still this edition's, even in the middle of an update. */
-  boolean isCurrent() {
+  public boolean isCurrent() {
     // A refresh makes a new revision of the same content, but leaves no other beside it.
     BundleRevisions all = bundle.adapt(BundleRevisions.class);
     BundleRevision now = bundle.adapt(BundleRevision.class);

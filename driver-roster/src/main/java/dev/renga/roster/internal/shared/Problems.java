@@ -1,4 +1,4 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.shared;
 
 import dev.renga.roster.internal.match.Words;
 import java.lang.System.Logger.Level;
@@ -7,13 +7,13 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 
 /** What is wrong now, by subject. Each line is a warning when it appears, and only then. */
-final class Problems {
+public final class Problems {
   private static final System.Logger LOG = System.getLogger(Problems.class.getName());
 
   private final Map<String, List<String>> bySubject = new ConcurrentSkipListMap<>();
 
   /** Replaces what is wrong with a subject. */
-  void set(String subject, List<String> lines) {
+  public void set(String subject, List<String> lines) {
     List<String> now = lines.stream().map(Words::oneLine).distinct().toList();
     List<String> before = now.isEmpty() ? bySubject.remove(subject) : bySubject.put(subject, now);
     for (String line : now) {
@@ -23,26 +23,26 @@ final class Problems {
     }
   }
 
-  void clear(String subject) {
+  public void clear(String subject) {
     bySubject.remove(subject);
   }
 
-  List<String> all() {
+  public List<String> all() {
     return bySubject.values().stream().flatMap(List::stream).toList();
   }
 
   /** Tells the user of something that happened, and leaves nothing to mend. */
-  static void warn(String line) {
+  public static void warn(String line) {
     LOG.log(Level.WARNING, Words.oneLine(line));
   }
 
   /** Puts a line in the log alone. */
-  static void note(String line) {
+  public static void note(String line) {
     LOG.log(Level.INFO, Words.oneLine(line));
   }
 
   /** Puts a stack trace in the log alone. */
-  static void note(String line, Throwable failure) {
+  public static void note(String line, Throwable failure) {
     LOG.log(Level.INFO, Words.oneLine(line), failure);
   }
 }

@@ -1,7 +1,11 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.folder;
 
+import dev.renga.roster.internal.content.BundleContent;
+import dev.renga.roster.internal.content.Edition;
 import dev.renga.roster.internal.files.AtomicFile;
 import dev.renga.roster.internal.files.Ledger;
+import dev.renga.roster.internal.shared.Housekeeper;
+import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

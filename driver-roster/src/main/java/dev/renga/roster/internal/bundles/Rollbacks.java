@@ -1,10 +1,16 @@
-package dev.renga.roster.internal;
+package dev.renga.roster.internal.bundles;
 
-import static dev.renga.roster.internal.DriverBundle.TABLE;
+import static dev.renga.roster.internal.bundles.DriverBundle.TABLE;
 
+import dev.renga.roster.internal.content.BundleContent;
+import dev.renga.roster.internal.content.BundleFile;
+import dev.renga.roster.internal.content.Edition;
+import dev.renga.roster.internal.content.Needs;
 import dev.renga.roster.internal.files.AtomicFile;
 import dev.renga.roster.internal.files.Ledger;
 import dev.renga.roster.internal.match.Words;
+import dev.renga.roster.internal.shared.Problems;
+import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,7 +30,7 @@ import org.osgi.framework.Bundle;
  * first not known to be broken. Any other edition is on trial, and is rolled back if it fails where
  * the kept one does not.
  */
-final class Rollbacks {
+public final class Rollbacks {
   /** The ledger's fields: the kept edition's stamp and version, and whether it ever attached. */
   private static final String KEPT = "kept";
 
@@ -51,24 +57,24 @@ final class Rollbacks {
    * @param stamp that of the edition replaced
    * @param back true for a rollback, and false if it undid one
    */
-  record Move(Bundle bundle, String stamp, boolean back) {}
+  public record Move(Bundle bundle, String stamp, boolean back) {}
 
   private record Fault(String words, Optional<String> node) {}
 
   private record Suspect(String version, String node, Edition restored) {}
 
-  Rollbacks(Shared shared, DriverBundles bundles) {
+  public Rollbacks(Shared shared, DriverBundles bundles) {
     this.shared = shared;
     this.ledger = shared.ledger();
     this.bundles = bundles;
   }
 
-  Optional<String> lastRollback(DriverBundle driver) {
+  public Optional<String> lastRollback(DriverBundle driver) {
     return Optional.of(field(driver, LAST_ROLLBACK)).filter(line -> !line.isEmpty());
   }
 
   /** The editions that have attached somewhere. */
-  Set<Edition> attached() {
+  public Set<Edition> attached() {
     Set<Edition> editions = new HashSet<>();
     bundles.all().forEach(driver -> editions.add(driver.edition()));
     editions.removeIf(edition -> !edition.attached);
@@ -80,7 +86,7 @@ final class Rollbacks {
    *
    * @param working what {@link #attached} gave while the manager had no retry pending
    */
-  List<Move> review(Set<Edition> working) throws IOException {
+  public List<Move> review(Set<Edition> working) throws IOException {
     List<Move> moves = new ArrayList<>();
     for (DriverBundle driver : bundles.all()) {
       Edition edition = driver.edition();
