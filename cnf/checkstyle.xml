@@ -21,7 +21,10 @@
     <module name="MethodName"/>
     <module name="MemberName"/>
     <module name="ParameterName"/>
-    <module name="ConstantName"/>
+    <!-- Declarative Services gives PREFIX_ its name. -->
+    <module name="ConstantName">
+      <property name="format" value="^([A-Z][A-Z0-9]*(_[A-Z0-9]+)*|PREFIX_)$"/>
+    </module>
     <module name="EmptyCatchBlock"/>
     <module name="MethodLength"><property name="max" value="80"/></module>
     <module name="NestedIfDepth"><property name="max" value="2"/></module>

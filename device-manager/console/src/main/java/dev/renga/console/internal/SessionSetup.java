@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import org.apache.felix.gogo.runtime.CommandProxy;
+import org.apache.felix.gogo.runtime.Closure;
 import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.CommandSessionListener;
 
@@ -30,7 +30,7 @@ final class SessionSetup implements CommandSessionListener {
     if (scope == null || scope.toString().equals("gogo:*")) {
       session.put(SCOPE, "gogo:felix:*");
     }
-    if (session.get("help") instanceof CommandProxy) {
+    if (!(session.get("help") instanceof Closure)) {
       session.put("help", new Help());
     }
     if (session.get(".completions") instanceof Map<?, ?> table) {
