@@ -39,4 +39,14 @@ public interface Devfs {
    * @throws IOException if it is of another kind, or has no medium
    */
   BlockHandle openBlock(String path) throws IOException;
+
+  /**
+   * Opens a device through any interface that it implements, such as {@link FrameBuffer}. Devfs
+   * need not know the interface, so a bundle can bring a new kind of device.
+   *
+   * @param type a public interface whose methods all declare {@link IOException}, and take no null
+   * @throws NoSuchFileException if there is no such entry
+   * @throws IOException if the device does not implement the interface
+   */
+  <T extends Device> DeviceHandle<T> open(String path, Class<T> type) throws IOException;
 }

@@ -12,7 +12,9 @@ public interface DevfsEntry {
     /** A stream of bytes. */
     CHAR,
     /** A disk. */
-    BLOCK
+    BLOCK,
+    /** Neither: it is opened through an interface of its own, with {@link Devfs#open}. */
+    TYPED
   }
 
   /** The full path, such as {@code /dev/null}. */

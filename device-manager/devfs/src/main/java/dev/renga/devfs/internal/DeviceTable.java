@@ -5,6 +5,7 @@ import dev.renga.devfs.CharHandle;
 import dev.renga.devfs.Devfs;
 import dev.renga.devfs.DevfsEntry;
 import dev.renga.devfs.Device;
+import dev.renga.devfs.DeviceHandle;
 import dev.renga.spi.Publisher;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -65,6 +66,9 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
         throw new IllegalArgumentException(
             tenure.template().text() + " is already being published");
       }
+      if (holder != null) {
+        tenure.succeed(holder);
+      }
     }
     return tenure;
   }
@@ -116,6 +120,11 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
   @Override
   public BlockHandle openBlock(String path) throws IOException {
     return OpenBlock.open(entry(path, DevfsEntry.Kind.BLOCK));
+  }
+
+  @Override
+  public <T extends Device> DeviceHandle<T> open(String path, Class<T> type) throws IOException {
+    return OpenTyped.open(entry(path), type);
   }
 
   /** Ends every entry. */
@@ -190,15 +199,20 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
     return number == null ? null : path.withNumber(number);
   }
 
-  private synchronized Entry entry(String given, DevfsEntry.Kind kind) throws IOException {
+  private synchronized Entry entry(String given) throws IOException {
     String path = DevicePath.absolute(given);
     Entry entry = entries.get(path);
     if (entry == null) {
       throw new NoSuchFileException(path, null, "no such device");
     }
+    return entry;
+  }
+
+  private Entry entry(String given, DevfsEntry.Kind kind) throws IOException {
+    Entry entry = entry(given);
     if (entry.kind() != kind) {
       throw new IOException(
-          path
+          entry.path()
               + " is not a "
               + (kind == DevfsEntry.Kind.BLOCK ? "block" : "character")
               + " device");

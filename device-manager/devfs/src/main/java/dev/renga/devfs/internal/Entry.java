@@ -8,6 +8,7 @@ import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** One path in devfs. Handles point here, so they outlive the drivers that serve it in turn. */
@@ -16,6 +17,7 @@ final class Entry {
   private final DevfsEntry.Kind kind;
   private final AtomicInteger handles = new AtomicInteger();
   private final AtomicLong changes = new AtomicLong();
+  private final AtomicReference<byte @Nullable []> bequest = new AtomicReference<>();
   private volatile @Nullable Tenure tenure;
   private volatile @Nullable String goneBecause;
   private volatile String vacancyReason = "";
@@ -59,6 +61,11 @@ final class Entry {
     return vacancyReason;
   }
 
+  /** What a driver left for the next. It outlasts any attach that fails. */
+  AtomicReference<byte @Nullable []> bequest() {
+    return bequest;
+  }
+
   DevfsEntry snapshot() {
     return new Snapshot(
         path,
@@ -82,6 +89,7 @@ final class Entry {
     publisher = successor.owner().driver();
     node = successor.owner().node();
     size = successor.firstSize();
+    bequest.set(null);
     tenure = successor;
     changed();
   }

@@ -30,6 +30,7 @@ final class Tenure implements Publisher.Binding {
   private final ReadWriteLock writeOrder = new ReentrantReadWriteLock();
   private final AtomicBoolean opened = new AtomicBoolean();
   private final AtomicReference<@Nullable String> endedBecause = new AtomicReference<>();
+  private final AtomicReference<byte @Nullable []> inheritance = new AtomicReference<>();
   private volatile @Nullable Entry entry;
 
   /** Work that a handle does with the device. */
@@ -79,8 +80,8 @@ final class Tenure implements Publisher.Binding {
       firstSize = 0;
       stream.onReady(this::wake);
     } else {
-      throw new IllegalArgumentException(
-          template.text() + " is neither a CharDevice nor a BlockDevice");
+      kind = DevfsEntry.Kind.TYPED;
+      firstSize = 0;
     }
   }
 
@@ -98,6 +99,10 @@ final class Tenure implements Publisher.Binding {
 
   long firstSize() {
     return firstSize;
+  }
+
+  Device device() {
+    return device;
   }
 
   CharDevice stream() {
@@ -150,6 +155,23 @@ final class Tenure implements Publisher.Binding {
   @Override
   public Optional<String> path() {
     return hasEnded() ? Optional.empty() : Optional.ofNullable(entry).map(Entry::path);
+  }
+
+  @Override
+  public void bequeath(byte[] state) {
+    Entry shown = entry;
+    if (shown != null && !hasEnded()) {
+      shown.bequest().set(state);
+    }
+  }
+
+  @Override
+  public Optional<byte[]> inherit() {
+    return Optional.ofNullable(inheritance.getAndSet(null));
+  }
+
+  void succeed(Entry retired) {
+    inheritance.set(retired.bequest().get());
   }
 
   @Override

@@ -5,6 +5,7 @@ import dev.renga.devfs.CharHandle;
 import dev.renga.devfs.Devfs;
 import dev.renga.devfs.DevfsEntry;
 import dev.renga.devfs.Device;
+import dev.renga.devfs.DeviceHandle;
 import dev.renga.devfs.internal.DeviceTable;
 import dev.renga.spi.Publisher;
 import java.io.IOException;
@@ -43,6 +44,11 @@ public final class DevfsComponent implements Devfs, Publisher {
   @Override
   public BlockHandle openBlock(String path) throws IOException {
     return table.openBlock(path);
+  }
+
+  @Override
+  public <T extends Device> DeviceHandle<T> open(String path, Class<T> type) throws IOException {
+    return table.open(path, type);
   }
 
   @Override

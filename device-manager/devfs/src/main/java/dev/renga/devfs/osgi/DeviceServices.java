@@ -60,9 +60,22 @@ public final class DeviceServices {
     withdraw(service);
   }
 
+  @Reference(
+      target = HAS_PATH,
+      cardinality = ReferenceCardinality.MULTIPLE,
+      policy = ReferencePolicy.DYNAMIC)
+  void addTyped(Device device, ServiceReference<Device> service) {
+    publish(service, device, Level.WARNING);
+  }
+
+  void removeTyped(ServiceReference<Device> service) {
+    withdraw(service);
+  }
+
   private void publish(ServiceReference<?> service, Device device, Level ifRefused) {
     Bundle bundle = service.getBundle();
-    if (bundle == null) {
+    // A service may come under several of the types.
+    if (bundle == null || published.containsKey(service) || refused.containsKey(service)) {
       return;
     }
     String name = Objects.toString(bundle.getSymbolicName(), "bundle " + bundle.getBundleId());
