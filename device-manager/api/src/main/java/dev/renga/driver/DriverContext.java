@@ -164,6 +164,13 @@ public interface DriverContext {
   void onSuspend(Action suspend, Action resume);
 
   /**
+   * Switches the machine off. It runs in {@code DeviceManager.powerOff} and on no other detach, once
+   * every driver has gone but those that this one rests on. {@link DeviceGoneException} counts as
+   * success.
+   */
+  void onPowerOff(Action action);
+
+  /**
    * Reports something amiss that the driver can live with. It is logged and shown with the node.
    */
   void warn(String reason);

@@ -69,4 +69,10 @@ public interface DeviceManager {
    * Nothing attaches afterwards. It also happens when the framework stops.
    */
   void shutDown() throws InterruptedException;
+
+  /**
+   * Shuts down, and then has the machine switched off, if a driver offers to do that. Such a driver,
+   * with its suppliers and parents, is detached after all the others.
+   */
+  void powerOff() throws InterruptedException;
 }

@@ -1,5 +1,6 @@
 package dev.renga.manager.internal;
 
+import dev.renga.driver.Action;
 import dev.renga.node.Interfaces;
 import dev.renga.spi.DriverSource;
 import java.util.ArrayDeque;
@@ -9,6 +10,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** One driver on one node, from the call to attach until all that it took is released. */
@@ -32,6 +34,9 @@ final class Attachment {
 
   /** The children that the driver registered directly beneath its node. */
   final Set<Node> ownNodes = new LinkedHashSet<>(0);
+
+  /** What the driver does to switch the machine off. Any thread may add to it. */
+  final List<Action> powerSwitches = new CopyOnWriteArrayList<>();
 
   Interfaces offers = Interfaces.NONE;
   @Nullable String warning;

@@ -224,6 +224,12 @@ final class Context implements DriverContext {
   }
 
   @Override
+  public void onPowerOff(Action action) {
+    holdings.checkOpen();
+    attachment.powerSwitches.add(requireNonNull(action));
+  }
+
+  @Override
   public void warn(String reason) {
     requireNonNull(reason);
     engine.loop.post(() -> engine.failures.warn(attachment, reason));

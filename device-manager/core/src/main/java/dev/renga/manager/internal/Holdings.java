@@ -141,6 +141,11 @@ final class Holdings {
     book(resets, action);
   }
 
+  /** Books a reset action that runs after all the others. */
+  synchronized void afterResets(Action action) {
+    resets.add(0, action);
+  }
+
   void onSuspend(Action suspend, Action resume) {
     book(naps, new Nap(suspend, resume));
   }

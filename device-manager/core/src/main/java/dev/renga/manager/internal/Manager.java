@@ -133,7 +133,12 @@ public final class Manager implements DeviceManager, AutoCloseable {
 
   @Override
   public void shutDown() throws InterruptedException {
-    engine.power.shutDown();
+    engine.power.shutDown(false);
+  }
+
+  @Override
+  public void powerOff() throws InterruptedException {
+    engine.power.shutDown(true);
   }
 
   /** Shuts down, and ends the manager's threads. */

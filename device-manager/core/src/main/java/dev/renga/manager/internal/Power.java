@@ -4,8 +4,10 @@ import dev.renga.manager.NodeEvent;
 import dev.renga.manager.PowerException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -68,9 +70,9 @@ final class Power {
         });
   }
 
-  void shutDown() throws InterruptedException {
+  void shutDown(boolean switchOff) throws InterruptedException {
     if (!isOff() || turn.availablePermits() == 0) {
-      inTurn(this::detachAll);
+      inTurn(() -> detachAll(switchOff));
     }
   }
 
@@ -164,7 +166,7 @@ final class Power {
         });
   }
 
-  private boolean detachAll() {
+  private boolean detachAll(boolean switchOff) {
     if (isOff()) {
       return true;
     }
@@ -177,15 +179,51 @@ final class Power {
         () -> {
           state = State.OFF;
           engine.tree.beneath(engine.tree.root()).forEach(engine.reconciler::revisit);
-          engine.detacher.detach(attached(), "the system was shut down");
-          Detacher.whenAllGone(
-              engine.detacher.leaving(),
+          Set<Attachment> last = switchOff ? neededToSwitchOff() : Set.of();
+          detach(
+              attached().stream().filter(attachment -> !last.contains(attachment)).toList(),
               () -> {
-                engine.publisher.dropRetired(path -> true);
-                done.complete(true);
+                // All are leaving before the power goes, so none counts as failed by that.
+                List<Attachment> rest = attached();
+                rest.forEach(Power::armSwitches);
+                detach(
+                    rest,
+                    () -> {
+                      engine.publisher.dropRetired(path -> true);
+                      done.complete(true);
+                    });
               });
         });
     return done.join();
+  }
+
+  private void detach(List<Attachment> attachments, Runnable then) {
+    engine.detacher.detach(attachments, "the system was shut down");
+    Detacher.whenAllGone(engine.detacher.leaving(), then);
+  }
+
+  /** The drivers that can switch the machine off, with all that must outlast them. */
+  private Set<Attachment> neededToSwitchOff() {
+    Deque<Attachment> open = new ArrayDeque<>(attached());
+    open.removeIf(each -> !each.committed || each.isLeaving() || each.powerSwitches.isEmpty());
+    Set<Attachment> needed = new HashSet<>();
+    while (!open.isEmpty()) {
+      Attachment next = open.remove();
+      if (needed.add(next)) {
+        open.addAll(next.needs);
+        for (Node above = next.node.parent; above != null; above = above.parent) {
+          if (above.attachment != null) {
+            open.add(above.attachment);
+          }
+        }
+      }
+    }
+    return needed;
+  }
+
+  /** A switch is thrown in the teardown that follows, while its driver still has its registers. */
+  private static void armSwitches(Attachment attachment) {
+    attachment.powerSwitches.forEach(attachment.holdings::afterResets);
   }
 
   private List<Attachment> attached() {

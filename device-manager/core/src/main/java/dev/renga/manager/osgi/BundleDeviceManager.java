@@ -89,6 +89,11 @@ public final class BundleDeviceManager implements DeviceManager {
     manager.shutDown();
   }
 
+  @Override
+  public void powerOff() throws InterruptedException {
+    manager.powerOff();
+  }
+
   /** Forgets a node that the bundle removes by itself. */
   private final class Tracked implements NodeHandle {
     private final NodeHandle handle;
