@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Objects offered by type name. One object may stand under several types, and several versions of
@@ -43,5 +44,15 @@ public final class Interfaces {
   /** The names of the types on offer. */
   public List<String> names() {
     return offers.stream().map(Offer::name).distinct().toList();
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Interfaces that && offers.equals(that.offers);
+  }
+
+  @Override
+  public int hashCode() {
+    return offers.hashCode();
   }
 }

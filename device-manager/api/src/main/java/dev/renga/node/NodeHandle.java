@@ -21,6 +21,16 @@ public interface NodeHandle {
   NodeHandle register(NodeSpec child);
 
   /**
+   * Describes the same device anew, and keeps the children that its owner registered. If anything
+   * differs, bus interfaces by their {@code equals}, its driver is chosen and attached afresh, and
+   * handles carry on with the successor. Does not wait for that.
+   *
+   * @throws IllegalArgumentException if the name differs, or either mode is multi-driver
+   * @throws IllegalStateException if this node is gone, or its owner is still attaching
+   */
+  void update(NodeSpec spec);
+
+  /**
    * Removes a device that still works: its I/O is drained and flushed first. Does not wait.
    *
    * @return completes when every driver on and beneath the node has let go

@@ -3,6 +3,7 @@ package dev.renga.node;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** What a bus says about a node that it registers. Immutable; made by {@link #builder}. */
 public final class NodeSpec {
@@ -88,6 +89,20 @@ public final class NodeSpec {
   /** Why the node is disabled or broken, or what is amiss with it. */
   public Optional<String> reason() {
     return reason.isEmpty() ? Optional.empty() : Optional.of(reason);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof NodeSpec that && parts().equals(that.parts());
+  }
+
+  @Override
+  public int hashCode() {
+    return parts().hashCode();
+  }
+
+  private List<Object> parts() {
+    return List.of(name, attributes, busInterfaces, memory, interrupts, mode, reason);
   }
 
   /** Collects a description. Not thread-safe. */

@@ -34,6 +34,7 @@ final class Context implements DriverContext {
   private final Engine engine;
   private final Attachment attachment;
   private final NodeSpec spec;
+  private final Attributes attributes;
   private final Holdings holdings;
   private final Registrar registrar;
   private final RegisterActivity activity = new RegisterActivity();
@@ -44,6 +45,7 @@ final class Context implements DriverContext {
     this.engine = engine;
     this.attachment = attachment;
     spec = attachment.node.spec;
+    attributes = attachment.node.attributes;
     holdings = attachment.holdings;
     registrar = new Registrar(engine, attachment.node, attachment);
   }
@@ -65,7 +67,7 @@ final class Context implements DriverContext {
 
   @Override
   public Attributes attributes() {
-    return attachment.node.attributes;
+    return attributes;
   }
 
   @Override

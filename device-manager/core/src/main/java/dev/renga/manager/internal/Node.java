@@ -16,8 +16,8 @@ final class Node {
   final String name;
   final @Nullable Node parent;
   final int depth;
-  final NodeSpec spec;
-  final Attributes attributes;
+  NodeSpec spec;
+  Attributes attributes;
 
   /** The attachment that registered the node; null for the root and a program's nodes. */
   final @Nullable Attachment owner;
@@ -65,6 +65,11 @@ final class Node {
     path = parent == null ? DeviceManager.ROOT : childPath(parent.path, name);
     depth = parent == null ? 0 : parent.depth + 1;
     attributes = spec.attributes().with(Attributes.PATH, path);
+  }
+
+  void describe(NodeSpec anew) {
+    spec = anew;
+    attributes = anew.attributes().with(Attributes.PATH, path);
   }
 
   static String childPath(String parent, String name) {

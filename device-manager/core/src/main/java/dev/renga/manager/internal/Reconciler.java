@@ -108,6 +108,9 @@ final class Reconciler {
       } else {
         afterResume.add(node);
       }
+    } else {
+      // An update may have turned the node off while a driver was being loaded for it.
+      engine.attacher.dropNext(node);
     }
   }
 

@@ -118,6 +118,17 @@ final class Registrar {
     }
 
     @Override
+    public void update(NodeSpec anew) {
+      engine.loop.run(
+          () -> {
+            if (node == null || node.removed) {
+              throw new IllegalStateException("cannot update " + path + ": it is not in the tree");
+            }
+            engine.topology.update(node, anew);
+          });
+    }
+
+    @Override
     public CompletionStage<Void> remove() {
       return leave(false);
     }

@@ -34,6 +34,27 @@ final class Topology {
     return node;
   }
 
+  /** Gives a node a new description, and a fresh start if that differs from the old. */
+  void update(Node node, NodeSpec spec) {
+    if (!spec.name().equals(node.name)
+        || spec.mode() == NodeSpec.Mode.MULTI_DRIVER
+        || node.mode() == NodeSpec.Mode.MULTI_DRIVER) {
+      throw new IllegalArgumentException(
+          "cannot update " + node.path + ": it must keep its name, and not be multi-driver");
+    }
+    boolean differs = !spec.equals(node.spec);
+    engine.tree.describe(node, spec);
+    if (differs) {
+      node.rankingIsStale = true;
+      node.trials.forEach(engine.failures::forgive);
+      engine.attacher.dropNext(node);
+      if (node.attachment != null) {
+        engine.detacher.detach(List.of(node.attachment), "the node was changed");
+      }
+      engine.reconciler.revisit(node);
+    }
+  }
+
   /** Gives a multi-driver node one child for each driver that matches it, and no other. */
   void matchChildrenToDrivers(Node node) {
     Set<String> drivers = new TreeSet<>();

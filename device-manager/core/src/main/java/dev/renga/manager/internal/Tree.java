@@ -75,6 +75,12 @@ final class Tree {
     return node;
   }
 
+  void describe(Node node, NodeSpec spec) {
+    byAttribute.forEach((attribute, index) -> leave(index, attribute, node));
+    node.describe(spec);
+    byAttribute.forEach((attribute, index) -> enter(index, attribute, node));
+  }
+
   /** Takes out a node and all beneath it, and returns them, parents first. */
   List<Node> remove(Node top) {
     List<Node> nodes = beneath(top);

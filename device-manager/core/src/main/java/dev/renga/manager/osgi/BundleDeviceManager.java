@@ -113,6 +113,11 @@ public final class BundleDeviceManager implements DeviceManager {
     }
 
     @Override
+    public void update(NodeSpec spec) {
+      handle.update(spec);
+    }
+
+    @Override
     public CompletionStage<Void> remove() {
       registered.remove(path(), handle);
       return handle.remove();
