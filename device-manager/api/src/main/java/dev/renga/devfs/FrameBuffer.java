@@ -5,8 +5,8 @@ import org.osgi.annotation.versioning.ConsumerType;
 
 /**
  * A screen, under {@code /dev/graphics}; open it with {@link Devfs#open}. A pixel is {@code
- * 0xRRGGBB}, whatever the hardware keeps: its top byte is ignored, and reads as zero. An array holds
- * the rows of an area from the top down, with no gaps.
+ * 0xRRGGBB}, whatever the hardware keeps: its top byte is ignored, and reads as zero. An array
+ * holds the rows of an area from the top down, with no gaps.
  */
 @ConsumerType
 public interface FrameBuffer extends Device {

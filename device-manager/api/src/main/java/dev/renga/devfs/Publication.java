@@ -13,9 +13,10 @@ public interface Publication {
   void withdraw();
 
   /**
-   * Leaves something for the driver that takes the entry over, such as the picture on a screen. Call
-   * it in a flush action; the last call counts. The successor may be another driver or version, so
-   * the bytes should start with a mark of their format. The array must not change afterwards.
+   * Leaves something for the driver that takes the entry over, such as the picture on a screen.
+   * Call it in a flush action; the last call counts. The successor may be another driver or
+   * version, so the bytes should start with a mark of their format. The array must not change
+   * afterwards.
    */
   void bequeath(byte[] state);
 

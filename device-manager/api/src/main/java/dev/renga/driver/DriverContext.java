@@ -164,9 +164,9 @@ public interface DriverContext {
   void onSuspend(Action suspend, Action resume);
 
   /**
-   * Switches the machine off. It runs in {@code DeviceManager.powerOff} and on no other detach, once
-   * every driver has gone but those that this one rests on. {@link DeviceGoneException} counts as
-   * success.
+   * Switches the machine off. It runs in {@code DeviceManager.powerOff} and on no other detach,
+   * once every driver has gone but those that this one rests on. {@link DeviceGoneException} counts
+   * as success.
    */
   void onPowerOff(Action action);
 

@@ -71,8 +71,8 @@ public interface DeviceManager {
   void shutDown() throws InterruptedException;
 
   /**
-   * Shuts down, and then has the machine switched off, if a driver offers to do that. Such a driver,
-   * with its suppliers and parents, is detached after all the others.
+   * Shuts down, and then has the machine switched off, if a driver offers to do that. Such a
+   * driver, with its suppliers and parents, is detached after all the others.
    */
   void powerOff() throws InterruptedException;
 }
