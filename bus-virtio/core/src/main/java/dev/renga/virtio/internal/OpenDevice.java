@@ -12,6 +12,7 @@ import dev.renga.virtio.transport.Transport;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** A device as one driver has it: its queues, and who hears of its notifications. */
@@ -152,6 +153,15 @@ final class OpenDevice implements VirtioDevice, SplitRing.Owner {
 
   void used(int queue) {
     dispatch(queue, queue);
+  }
+
+  OptionalInt requeue(int queue) throws IOException {
+    for (int i = 0; started && i < rings.size(); i++) {
+      if (rings.get(i).index() == queue) {
+        return OptionalInt.of(rings.get(i).requeue());
+      }
+    }
+    return OptionalInt.empty();
   }
 
   void configChanged() {

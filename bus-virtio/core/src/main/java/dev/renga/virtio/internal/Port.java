@@ -5,12 +5,15 @@ import dev.renga.hardware.DmaSpace;
 import dev.renga.hardware.InterruptController;
 import dev.renga.node.Attributes;
 import dev.renga.node.InterruptSpec;
+import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
 import dev.renga.virtio.VirtioDevice;
 import dev.renga.virtio.transport.Transport;
 import dev.renga.virtio.transport.VirtioPort;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
+import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -18,30 +21,48 @@ import org.jspecify.annotations.Nullable;
 public final class Port implements VirtioPort, VirtioDevice.Opener {
   private final Transport transport;
   private final Object transportLock = new Object();
-  private final SoftInterrupt interrupt = new SoftInterrupt();
+  private final SoftInterrupt interrupt;
   private final AtomicReference<@Nullable OpenDevice> current = new AtomicReference<>();
+  private volatile @Nullable NodeHandle node;
 
-  private Port(Transport transport) {
+  private Port(Transport transport, SoftInterrupt interrupt) {
     this.transport = transport;
+    this.interrupt = interrupt;
   }
 
-  /** See {@link VirtioPort#register}. */
-  public static VirtioPort register(
-      DriverContext context, Identity identity, Transport transport, DmaSpace dma) {
-    Port port = new Port(transport);
+  /** See {@link VirtioPort#slot}. */
+  public static Slot slot(DriverContext context) {
+    SoftInterrupt interrupt = new SoftInterrupt();
+    context.offer(InterruptController.class, interrupt);
+    return (identity, transport, dma) ->
+        new Port(transport, interrupt).register(context, identity, dma);
+  }
+
+  private Port register(DriverContext context, Identity identity, DmaSpace dma) {
     Attributes attributes =
         Attributes.ofBus("virtio")
             .with("device-id", Integer.toUnsignedLong(identity.deviceId()))
             .with("vendor-id", Integer.toUnsignedLong(identity.vendorId()))
             .with("transport", identity.transport());
-    context.offer(InterruptController.class, port.interrupt);
-    context.register(
-        NodeSpec.builder(typeName(identity.deviceId()), attributes)
-            .offer(VirtioDevice.Opener.class, port)
-            .offer(DmaSpace.class, dma)
-            .interrupt(new InterruptSpec("", context.path(), context.path(), List.of()))
-            .build());
-    return port;
+    node =
+        context.register(
+            NodeSpec.builder(typeName(identity.deviceId()), attributes)
+                .offer(VirtioDevice.Opener.class, this)
+                .offer(DmaSpace.class, dma)
+                .interrupt(new InterruptSpec("", context.path(), context.path(), List.of()))
+                .build());
+    return this;
+  }
+
+  @Override
+  public void unplug() {
+    Objects.requireNonNull(node).unplug();
+  }
+
+  @Override
+  public OptionalInt requeue(int queue) throws IOException {
+    OpenDevice device = current.get();
+    return device == null ? OptionalInt.empty() : device.requeue(queue);
   }
 
   @Override

@@ -239,6 +239,11 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
     return fresh > 0;
   }
 
+  /** See {@link Requeue}. Unlike the rest, it may run beside the ring's user. */
+  int requeue() throws IOException {
+    return new Requeue(index, layout, memory).run(() -> reaped, addedAs);
+  }
+
   private void checkSegment(int length) {
     if (building == NONE) {
       throw new IllegalStateException("no chain is started");

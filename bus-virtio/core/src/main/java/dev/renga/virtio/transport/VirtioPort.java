@@ -3,6 +3,8 @@ package dev.renga.virtio.transport;
 import dev.renga.driver.DriverContext;
 import dev.renga.hardware.DmaSpace;
 import dev.renga.virtio.internal.Port;
+import java.io.IOException;
+import java.util.OptionalInt;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -21,8 +23,30 @@ public interface VirtioPort {
    */
   static VirtioPort register(
       DriverContext context, Identity identity, Transport transport, DmaSpace dma) {
-    return Port.register(context, identity, transport, dma);
+    return slot(context).plug(identity, transport, dma);
   }
+
+  /**
+   * As {@link #register}, for a transport whose device comes and goes while it stays attached. Call
+   * it once, during the transport's attach.
+   */
+  static Slot slot(DriverContext context) {
+    return Port.slot(context);
+  }
+
+  /** Removes the node, whose pending I/O fails, and frees the slot. Does not wait. */
+  void unplug();
+
+  /**
+   * Makes a queue fit for a device that has lost its state and is to carry on. The chains that were
+   * not finished become available again, oldest first, from the used index on. The driver notices
+   * nothing. The device must not run meanwhile, and must be notified afterwards.
+   *
+   * @return the index at which the device is to go on, in both rings; empty if no driver runs the
+   *     queue any more
+   * @throws IOException if what the device left in the used ring makes no sense
+   */
+  OptionalInt requeue(int queue) throws IOException;
 
   /** The device has used buffers in some queue. */
   void used();
@@ -32,6 +56,13 @@ public interface VirtioPort {
 
   /** The device's configuration or status has changed. It reads the status from the transport. */
   void configChanged();
+
+  /** A place for one device at a time. */
+  @ProviderType
+  interface Slot {
+    /** Registers a device as in {@link #register}, at any time. The slot must be free. */
+    VirtioPort plug(Identity identity, Transport transport, DmaSpace dma);
+  }
 
   /**
    * What rules match the node by.
