@@ -27,6 +27,32 @@ public interface BlockHandle extends SeekableByteChannel {
   /** Makes every completed write durable. */
   void flush() throws IOException;
 
+  /** Whether the disk does this by itself. */
+  boolean supports(BlockFeature feature) throws IOException;
+
+  /**
+   * Gives up the whole blocks within a range. Their contents are undefined until they are written.
+   * It is refused where a write would be.
+   */
+  void discard(long offset, long length) throws IOException;
+
+  /**
+   * Makes a range read as zeros. It is refused where a write would be.
+   *
+   * @param mayDiscard whether the disk may take the range's space back
+   */
+  void writeZeroes(long offset, long length, boolean mayDiscard) throws IOException;
+
+  /**
+   * Opens a batched queue. It is a handle of its own, which closing this one leaves open.
+   *
+   * @param depth the number of slots, up to {@link BlockQueue#MAX_DEPTH}
+   * @param bufferSize the bytes of each slot's buffer, in whole blocks; all together up to {@link
+   *     BlockQueue#MAX_BYTES}
+   * @throws IllegalArgumentException if either is not so
+   */
+  BlockQueue openQueue(int depth, int bufferSize) throws IOException;
+
   @Override
   void close();
 }

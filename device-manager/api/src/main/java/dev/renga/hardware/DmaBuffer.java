@@ -11,7 +11,8 @@ public interface DmaBuffer extends AutoCloseable {
 
   /**
    * The memory: always the same direct, little-endian buffer, whose capacity is the size asked for.
-   * Threads that share it use absolute access.
+   * Threads that share it use absolute access. It stays mapped until it is closed, even if the bus
+   * that gave it has gone: the client of a block queue may still hold it.
    */
   ByteBuffer bytes();
 

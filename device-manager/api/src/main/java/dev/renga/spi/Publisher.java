@@ -8,7 +8,10 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.osgi.annotation.versioning.ProviderType;
 
-/** Devfs as the device manager sees it. Thread-safe. Only {@link Binding#drain} blocks. */
+/**
+ * Devfs as the device manager sees it. Thread-safe. Only {@link Binding#drain} and {@link
+ * Binding#deviceStopped} block.
+ */
 @ProviderType
 public interface Publisher {
   /**
@@ -52,5 +55,13 @@ public interface Publisher {
 
     /** Ends the tenure at once: calls fail from now on. One that never opened affects no handle. */
     void revoke(String reason);
+
+    /**
+     * Says, after the tenure has ended, that the device has been reset. Only now do queued requests
+     * that it never finished fail.
+     *
+     * @param certainly false if it may still write to their buffers, which are then never freed
+     */
+    void deviceStopped(boolean certainly);
   }
 }

@@ -252,6 +252,7 @@ final class Holdings {
       } else {
         binding.revoke(reason);
       }
+      binding.deviceStopped(supervisor.mayFreeMemory());
     }
     supervisor.attempt("releasing the driver", lease::close);
   }

@@ -10,8 +10,12 @@ record Deadline(long nanos) {
   static final Deadline NEVER = after(CENTURY);
 
   static Deadline after(Duration time) {
-    return new Deadline(
-        System.nanoTime() + (time.compareTo(CENTURY) > 0 ? CENTURY : time).toNanos());
+    return new Deadline(System.nanoTime() + nanos(time));
+  }
+
+  /** A length of time that can be added to the clock without overflow. */
+  static long nanos(Duration time) {
+    return (time.compareTo(CENTURY) > 0 ? CENTURY : time).toNanos();
   }
 
   long nanosLeft() {

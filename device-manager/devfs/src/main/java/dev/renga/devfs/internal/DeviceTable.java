@@ -220,17 +220,19 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
     return entry;
   }
 
+  /** It starts on a client's thread, and must inherit nothing that pins the client. */
+  static Thread newThread(String name, Runnable task) {
+    Thread thread = new Thread(null, task, name, 0, false);
+    thread.setContextClassLoader(null);
+    thread.setDaemon(true);
+    return thread;
+  }
+
   private static ScheduledThreadPoolExecutor newTimer() {
     ScheduledThreadPoolExecutor timer =
         new ScheduledThreadPoolExecutor(
             1,
-            task -> {
-              // It starts on a client's thread, and must inherit nothing that pins the client.
-              Thread thread = new Thread(null, task, "renga-devfs-watchdog", 0, false);
-              thread.setContextClassLoader(null);
-              thread.setDaemon(true);
-              return thread;
-            },
+            task -> newThread("renga-devfs-watchdog", task),
             new ThreadPoolExecutor.DiscardPolicy());
     timer.setRemoveOnCancelPolicy(true);
     timer.setKeepAliveTime(1, TimeUnit.SECONDS);

@@ -3,8 +3,10 @@ package dev.renga.devfs.internal;
 import dev.renga.devfs.DevfsEntry;
 import dev.renga.hardware.DeviceGoneException;
 import java.io.InterruptedIOException;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -18,6 +20,7 @@ final class Entry {
   private final AtomicInteger handles = new AtomicInteger();
   private final AtomicLong changes = new AtomicLong();
   private final AtomicReference<byte @Nullable []> bequest = new AtomicReference<>();
+  private final List<Runnable> watchers = new CopyOnWriteArrayList<>();
   private volatile @Nullable Tenure tenure;
   private volatile @Nullable String goneBecause;
   private volatile String vacancyReason = "";
@@ -127,6 +130,12 @@ final class Entry {
   synchronized void changed() {
     changes.incrementAndGet();
     notifyAll();
+    watchers.forEach(Runnable::run);
+  }
+
+  /** Those who wait elsewhere than in {@link #awaitChange}. They must not block. */
+  List<Runnable> watchers() {
+    return watchers;
   }
 
   synchronized void awaitChange(long stamp, Deadline deadline) throws InterruptedIOException {

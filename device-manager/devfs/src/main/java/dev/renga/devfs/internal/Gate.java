@@ -21,7 +21,7 @@ final class Gate {
   private final Runnable onOverdue;
   private final List<Call> inside = new ArrayList<>();
   private @Nullable ScheduledFuture<?> watch;
-  private boolean open;
+  private volatile boolean open;
   private boolean shut;
 
   /** One call in flight. */
@@ -47,6 +47,10 @@ final class Gate {
 
   synchronized void open() {
     open = !shut;
+  }
+
+  boolean isOpen() {
+    return open;
   }
 
   synchronized void hold() {

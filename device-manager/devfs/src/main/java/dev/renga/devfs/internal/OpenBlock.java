@@ -1,12 +1,15 @@
 package dev.renga.devfs.internal;
 
 import dev.renga.devfs.BlockDevice;
+import dev.renga.devfs.BlockFeature;
 import dev.renga.devfs.BlockHandle;
+import dev.renga.devfs.BlockQueue;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SeekableByteChannel;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
@@ -15,10 +18,15 @@ final class OpenBlock extends OpenHandle implements BlockHandle {
   /** The most that one call into the driver moves, so that draining never takes long. */
   static final int MAX_PIECE = 1 << 20;
 
+  /** The same for a disk that zeroes by itself, and for a discard. */
+  static final int MAX_ZEROES = 32 << 20;
+
+  static final int MAX_DISCARD = 1 << 30;
+
   private final ReentrantLock positionLock = new ReentrantLock();
   private volatile long position;
 
-  private OpenBlock(Entry entry) {
+  OpenBlock(Entry entry) {
     super(entry);
   }
 
@@ -64,6 +72,27 @@ final class OpenBlock extends OpenHandle implements BlockHandle {
           tenure.disk().flush();
           return 0;
         });
+  }
+
+  @Override
+  public boolean supports(BlockFeature feature) throws IOException {
+    Objects.requireNonNull(feature);
+    return run(tenure -> tenure.disk().supports(feature) ? 1 : 0) != 0;
+  }
+
+  @Override
+  public void discard(long offset, long length) throws IOException {
+    inPieces(offset, length, this::discardPiece);
+  }
+
+  @Override
+  public void writeZeroes(long offset, long length, boolean mayDiscard) throws IOException {
+    inPieces(offset, length, (tenure, at, left) -> zeroPiece(tenure, at, left, mayDiscard));
+  }
+
+  @Override
+  public BlockQueue openQueue(int depth, int bufferSize) throws IOException {
+    return OpenQueue.open(entry, depth, bufferSize, blockSize());
   }
 
   @Override
@@ -149,7 +178,7 @@ final class OpenBlock extends OpenHandle implements BlockHandle {
       return -1;
     }
     int blockSize = disk.blockSize();
-    int length = pieceLength(offset, (int) Math.min(into.remaining(), left), blockSize);
+    int length = pieceLength(offset, Math.min(into.remaining(), left), blockSize, MAX_PIECE);
     if (length >= blockSize) {
       disk.read(offset, into.slice(into.position(), length));
     } else {
@@ -162,23 +191,9 @@ final class OpenBlock extends OpenHandle implements BlockHandle {
 
   private int writePiece(Tenure tenure, long offset, ByteBuffer from) throws IOException {
     BlockDevice disk = tenure.disk();
-    if (disk.isReadOnly()) {
-      throw new IOException(entry.path() + " is read-only");
-    }
-    long size = size(tenure);
-    if (from.remaining() > size - offset) {
-      throw new IOException(
-          "cannot write "
-              + from.remaining()
-              + " bytes at "
-              + offset
-              + ": "
-              + entry.path()
-              + " ends at "
-              + size);
-    }
+    checkChange(tenure, "write", offset, from.remaining());
     int blockSize = disk.blockSize();
-    int length = pieceLength(offset, from.remaining(), blockSize);
+    int length = pieceLength(offset, from.remaining(), blockSize, MAX_PIECE);
     boolean whole = length >= blockSize;
     Lock order = whole ? tenure.writeOrder().readLock() : tenure.writeOrder().writeLock();
     lock(order);
@@ -198,12 +213,87 @@ final class OpenBlock extends OpenHandle implements BlockHandle {
     return length;
   }
 
+  /** Deals with the start of a range, and returns how many bytes that was. */
+  private interface Piece {
+    long at(Tenure tenure, long offset, long left) throws IOException;
+  }
+
+  private void inPieces(long offset, long length, Piece piece) throws IOException {
+    checkOffset(offset);
+    if (length < 0) {
+      throw new IllegalArgumentException("negative length " + length);
+    }
+    long done = 0;
+    while (done < length) {
+      long before = done;
+      done += run(tenure -> piece.at(tenure, offset + before, length - before));
+    }
+  }
+
+  private long discardPiece(Tenure tenure, long offset, long left) throws IOException {
+    checkChange(tenure, "discard", offset, left);
+    BlockDevice disk = tenure.disk();
+    int length = pieceLength(offset, left, disk.blockSize(), MAX_DISCARD);
+    if (length >= disk.blockSize()) {
+      disk.discard(offset, length);
+    }
+    return length;
+  }
+
+  private long zeroPiece(Tenure tenure, long offset, long left, boolean mayDiscard)
+      throws IOException {
+    checkChange(tenure, "zero", offset, left);
+    BlockDevice disk = tenure.disk();
+    int most = disk.supports(BlockFeature.WRITE_ZEROES) ? MAX_ZEROES : MAX_PIECE;
+    int length = pieceLength(offset, left, disk.blockSize(), most);
+    if (length < disk.blockSize()) {
+      return writePiece(tenure, offset, ByteBuffer.allocate(length));
+    }
+    Lock order = tenure.writeOrder().readLock();
+    lock(order);
+    try {
+      disk.writeZeroes(offset, length, mayDiscard);
+    } finally {
+      order.unlock();
+    }
+    return length;
+  }
+
+  private void checkChange(Tenure tenure, String verb, long offset, long length)
+      throws IOException {
+    if (tenure.disk().isReadOnly()) {
+      throw readOnly(entry);
+    }
+    long size = size(tenure);
+    if (length > size - offset) {
+      throw pastTheEnd(entry, verb, offset, length, size);
+    }
+  }
+
+  static IOException readOnly(Entry entry) {
+    return new IOException(entry.path() + " is read-only");
+  }
+
+  static IOException pastTheEnd(Entry entry, String verb, long offset, long length, long size) {
+    return new IOException(
+        "cannot "
+            + verb
+            + " "
+            + length
+            + " bytes at "
+            + offset
+            + ": "
+            + entry.path()
+            + " ends at "
+            + size);
+  }
+
   /** A run of whole blocks if one starts here, else what lies in this one block. */
-  private static int pieceLength(long offset, int wanted, int blockSize) {
+  private static int pieceLength(long offset, long wanted, int blockSize, int most) {
     int skew = (int) (offset % blockSize);
     return skew == 0 && wanted >= blockSize
-        ? Math.min(wanted, MAX_PIECE) & -blockSize
-        : Math.min(wanted, blockSize - skew);
+        ? (int) Math.min(wanted, most) & -blockSize
+        : (int) Math.min(wanted, blockSize - skew);
   }
 
   private static byte[] readBlock(BlockDevice disk, long offset) throws IOException {

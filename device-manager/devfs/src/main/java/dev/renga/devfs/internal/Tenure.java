@@ -10,6 +10,8 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -20,6 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One driver's time at an entry: its device, and whether calls may reach it. */
 final class Tenure implements Publisher.Binding {
+  private static final Duration LAST_LOOK = Duration.ofMillis(200);
+
   private final DeviceTable table;
   private final Publisher.Owner owner;
   private final DevicePath template;
@@ -31,7 +35,24 @@ final class Tenure implements Publisher.Binding {
   private final AtomicBoolean opened = new AtomicBoolean();
   private final AtomicReference<@Nullable String> endedBecause = new AtomicReference<>();
   private final AtomicReference<byte @Nullable []> inheritance = new AtomicReference<>();
+  private final Set<User> users = new CopyOnWriteArraySet<>();
   private volatile @Nullable Entry entry;
+  private volatile boolean revoked;
+  private volatile Fate fate = Fate.RUNNING;
+
+  /** What is known of the device. */
+  enum Fate {
+    RUNNING,
+    STOPPED,
+    /** The driver has gone, and the device may still write to memory. */
+    IN_DOUBT
+  }
+
+  /** A queue, whose requests are in the device between its calls. */
+  interface User {
+    /** Reaps in the client's stead, and says whether the tenure need wait for it no longer. */
+    boolean drain(Tenure leaving, Deadline deadline) throws InterruptedException;
+  }
 
   /** Work that a handle does with the device. */
   @FunctionalInterface
@@ -130,6 +151,38 @@ final class Tenure implements Publisher.Binding {
     return endedBecause.get() != null;
   }
 
+  boolean wasRevoked() {
+    return revoked;
+  }
+
+  boolean takesCalls() {
+    return gate.isOpen();
+  }
+
+  Fate fate() {
+    return fate;
+  }
+
+  Set<User> users() {
+    return users;
+  }
+
+  /** What a client is told of an error: that the device is gone, if it is. */
+  IOException explain(IOException error) {
+    String reason = endedBecause.get();
+    return reason == null ? error : gone(reason, error);
+  }
+
+  /** Fails the driver for what it threw, and returns what the client is told. */
+  IOException blame(Throwable thrown) {
+    owner.onFault().accept(thrown);
+    return new IOException(name() + ": " + owner.driver() + " threw " + thrown, thrown);
+  }
+
+  private IOException gone(String reason, IOException cause) {
+    return new DeviceGoneException(name() + " is gone: " + reason, cause);
+  }
+
   /** Runs the operation, or returns empty if calls are not let in now. */
   OptionalLong tryRun(Operation operation) throws IOException {
     Gate.Call call = gate.enter();
@@ -139,14 +192,11 @@ final class Tenure implements Publisher.Binding {
     try {
       return OptionalLong.of(operation.apply(this));
     } catch (IOException e) {
-      String reason =
-          call.wasCutShort() && !hasEnded()
-              ? owner.driver() + " did not answer in time"
-              : endedBecause.get();
-      throw reason == null ? e : new DeviceGoneException(name() + " is gone: " + reason, e);
+      throw call.wasCutShort() && !hasEnded()
+          ? gone(owner.driver() + " did not answer in time", e)
+          : explain(e);
     } catch (RuntimeException | LinkageError | AssertionError | StackOverflowError e) {
-      owner.onFault().accept(e);
-      throw new IOException(name() + ": " + owner.driver() + " threw " + e, e);
+      throw blame(e);
     } finally {
       gate.leave(call);
     }
@@ -190,7 +240,28 @@ final class Tenure implements Publisher.Binding {
 
   @Override
   public boolean drain(Duration timeout) throws InterruptedException {
-    return gate.drain(Deadline.after(timeout));
+    Deadline deadline = Deadline.after(timeout);
+    return gate.drain(deadline) && drainQueues(deadline);
+  }
+
+  @Override
+  public void deviceStopped(boolean certainly) {
+    fate = certainly ? Fate.STOPPED : Fate.IN_DOUBT;
+    revoked = true;
+    try {
+      // A queue that is missed here finds out with its client's next call.
+      drainQueues(Deadline.after(LAST_LOOK));
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private boolean drainQueues(Deadline deadline) throws InterruptedException {
+    boolean all = true;
+    for (User user : users) {
+      all &= user.drain(this, deadline);
+    }
+    return all;
   }
 
   @Override
@@ -201,6 +272,7 @@ final class Tenure implements Publisher.Binding {
   @Override
   public void revoke(String reason) {
     end(reason, false);
+    revoked = true;
   }
 
   @Override

@@ -106,6 +106,7 @@ public final class DeviceServices {
       return;
     }
     binding.revoke("its service was unregistered");
+    binding.deviceStopped(false); // A service has no reset.
     // The path may be one that another service asked for.
     for (ServiceReference<?> other : new TreeSet<>(refused.keySet()).descendingSet()) {
       Device device = refused.remove(other);
