@@ -2,10 +2,12 @@ package dev.renga.spi;
 
 import dev.renga.devfs.Device;
 import dev.renga.devfs.Publication;
+import dev.renga.roster.Registration;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.osgi.annotation.versioning.ConsumerType;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -29,6 +31,25 @@ public interface Publisher {
    * Gives up on successors for the retired entries of these nodes: handles find the device gone.
    */
   void dropRetired(Predicate<String> nodePaths);
+
+  /** Tells the watcher of every block device, present and to come, until the result is closed. */
+  Registration watchDisks(DiskWatcher watcher);
+
+  /**
+   * Hears of block devices, in order and under devfs's lock: it must neither wait nor call back.
+   */
+  @ConsumerType
+  interface DiskWatcher {
+    /**
+     * A driver or a service has begun to serve the entry.
+     *
+     * @param node the driver's node, or empty for a plain service
+     */
+    void shown(String path, String publisher, String node);
+
+    /** The tenure that was last shown at this path has ended. */
+    void ended(String path);
+  }
 
   /**
    * Who publishes.

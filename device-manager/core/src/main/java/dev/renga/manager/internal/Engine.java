@@ -21,6 +21,7 @@ final class Engine implements AutoCloseable {
   final Failures failures = new Failures(this);
   final Power power = new Power(this);
   final Settler settler = new Settler(this);
+  final StackedNodes stacked = new StackedNodes(this);
   volatile Settings settings;
 
   Engine(DriverSource source, Publisher publisher, Attributes rootAttributes, Settings settings) {

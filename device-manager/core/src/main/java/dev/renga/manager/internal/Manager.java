@@ -38,6 +38,7 @@ public final class Manager implements DeviceManager, AutoCloseable {
   private final Engine engine;
   private final Registrar programs;
   private volatile @Nullable Registration subscription;
+  private volatile @Nullable Registration diskWatch;
 
   /**
    * Makes a tree that holds the root alone. Nothing is probed before {@link #start}.
@@ -56,6 +57,7 @@ public final class Manager implements DeviceManager, AutoCloseable {
   /** Follows the source from now on, and attaches the root's drivers. */
   public void start() {
     subscription = engine.source.listen(new SourceListener());
+    diskWatch = engine.publisher.watchDisks(engine.stacked);
     engine.loop.post(() -> engine.reconciler.revisit(engine.tree.root()));
   }
 
@@ -153,6 +155,7 @@ public final class Manager implements DeviceManager, AutoCloseable {
       interrupted = true;
     } finally {
       Optional.ofNullable(subscription).ifPresent(Registration::close);
+      Optional.ofNullable(diskWatch).ifPresent(Registration::close);
       engine.close();
       if (interrupted) {
         Thread.currentThread().interrupt();

@@ -39,6 +39,7 @@ final class Reconciler {
         revisit(node);
       }
     }
+    engine.stacked.rulesChanged(rules);
     engine.settler.disturb();
   }
 

@@ -130,6 +130,10 @@ final class Settler {
   private void settled(List<CompletableFuture<Boolean>> served) {
     booted = true;
     assignNumbers();
+    if (engine.stacked.catchUp() && !engine.power.isOff()) {
+      // A disk has just got its name, and drivers may stack on it.
+      return;
+    }
     // A successor cannot attach while the system is suspended.
     if (engine.power.isRunning() || engine.power.isOff()) {
       engine.publisher.dropRetired(path -> true);

@@ -6,6 +6,7 @@ import dev.renga.devfs.Devfs;
 import dev.renga.devfs.DevfsEntry;
 import dev.renga.devfs.Device;
 import dev.renga.devfs.DeviceHandle;
+import dev.renga.roster.Registration;
 import dev.renga.spi.Publisher;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -34,6 +36,7 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
   private final Set<Reservation> reserved = new HashSet<>();
   private final Set<Tenure> unnumbered = new LinkedHashSet<>();
   private final Map<String, Series> seriesByPrefix = new HashMap<>();
+  private final List<DiskWatcher> watchers = new CopyOnWriteArrayList<>();
   private final ScheduledThreadPoolExecutor timer = newTimer();
 
   /** A fixed path is reserved among all nodes, a numbered one for its own node. */
@@ -94,6 +97,17 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
   @Override
   public synchronized void dropRetired(Predicate<String> nodePaths) {
     retired.stream().filter(entry -> nodePaths.test(entry.node())).toList().forEach(this::drop);
+  }
+
+  @Override
+  public synchronized Registration watchDisks(DiskWatcher watcher) {
+    watchers.add(watcher);
+    for (Entry entry : entries.values()) {
+      if (entry.kind() == DevfsEntry.Kind.BLOCK && !retired.contains(entry)) {
+        watcher.shown(entry.path(), entry.publisher(), entry.node());
+      }
+    }
+    return () -> watchers.remove(watcher);
   }
 
   @Override
@@ -166,6 +180,11 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
     retired.remove(entry);
     tenure.shownAs(entry);
     entry.serveWith(tenure);
+    if (entry.kind() == DevfsEntry.Kind.BLOCK) {
+      for (DiskWatcher watcher : watchers) {
+        watcher.shown(path, entry.publisher(), entry.node());
+      }
+    }
   }
 
   /** Takes an ended tenure out, and with it the entry unless that is to wait for a successor. */
@@ -175,6 +194,9 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
     Entry entry = tenure.entry();
     if (entry != null) {
       entry.vacate(reason);
+      if (entry.kind() == DevfsEntry.Kind.BLOCK) {
+        watchers.forEach(watcher -> watcher.ended(entry.path()));
+      }
       if (awaitSuccessor) {
         retired.add(entry);
       } else {

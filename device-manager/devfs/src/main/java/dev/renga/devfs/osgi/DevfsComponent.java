@@ -7,6 +7,7 @@ import dev.renga.devfs.DevfsEntry;
 import dev.renga.devfs.Device;
 import dev.renga.devfs.DeviceHandle;
 import dev.renga.devfs.internal.DeviceTable;
+import dev.renga.roster.Registration;
 import dev.renga.spi.Publisher;
 import java.io.IOException;
 import java.util.Comparator;
@@ -59,6 +60,11 @@ public final class DevfsComponent implements Devfs, Publisher {
   @Override
   public void assignNumbers(Comparator<String> treeOrder) {
     table.assignNumbers(treeOrder);
+  }
+
+  @Override
+  public Registration watchDisks(DiskWatcher watcher) {
+    return table.watchDisks(watcher);
   }
 
   @Override
