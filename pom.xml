@@ -44,6 +44,10 @@
     <module>machines/dtb</module>
     <module>machines/sim</module>
     <module>machines/qemu</module>
+    <module>storage/disks</module>
+    <module>storage/disk-drivers</module>
+    <module>storage/gpt</module>
+    <module>storage/mbr</module>
     <module>launcher/session</module>
     <module>launcher/embedded</module>
     <module>launcher</module>
@@ -167,6 +171,26 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>machine-qemu</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>disks</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>disk-drivers</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>gpt</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>mbr</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

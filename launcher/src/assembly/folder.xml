@@ -55,6 +55,7 @@
       <includes>
         <include>dev.renga:console</include>
         <include>dev.renga:devfs</include>
+        <include>dev.renga:disks</include>
         <include>dev.renga:manager</include>
         <include>dev.renga:roster</include>
         <include>dev.renga:session</include>
@@ -83,11 +84,14 @@
       <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
       <useStrictFiltering>true</useStrictFiltering>
       <includes>
+        <include>dev.renga:disk-drivers</include>
         <include>dev.renga:fdt</include>
+        <include>dev.renga:gpt</include>
         <include>dev.renga:gic</include>
         <include>dev.renga:machine-dtb</include>
         <include>dev.renga:machine-qemu</include>
         <include>dev.renga:machine-sim</include>
+        <include>dev.renga:mbr</include>
         <include>dev.renga:null</include>
         <include>dev.renga:plic</include>
         <include>dev.renga:riscv-intc</include>
