@@ -18,7 +18,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** A virtio node: it lasts as long as its transport, and serves one driver after another. */
-public final class Port implements VirtioPort, VirtioDevice.Opener {
+public final class Port implements VirtioPort.Removable, VirtioDevice.Opener {
   private final Transport transport;
   private final Object transportLock = new Object();
   private final SoftInterrupt interrupt;

@@ -34,20 +34,6 @@ public interface VirtioPort {
     return Port.slot(context);
   }
 
-  /** Removes the node, whose pending I/O fails, and frees the slot. Does not wait. */
-  void unplug();
-
-  /**
-   * Makes a queue fit for a device that has lost its state and is to carry on. The chains that were
-   * not finished become available again, oldest first, from the used index on. The driver notices
-   * nothing. The device must not run meanwhile, and must be notified afterwards.
-   *
-   * @return the index at which the device is to go on, in both rings; empty if no driver runs the
-   *     queue any more
-   * @throws IOException if what the device left in the used ring makes no sense
-   */
-  OptionalInt requeue(int queue) throws IOException;
-
   /** The device has used buffers in some queue. */
   void used();
 
@@ -57,11 +43,29 @@ public interface VirtioPort {
   /** The device's configuration or status has changed. It reads the status from the transport. */
   void configChanged();
 
+  /** The port of a device in a {@link Slot}. */
+  @ProviderType
+  interface Removable extends VirtioPort {
+    /** Removes the node, whose pending I/O fails, and frees the slot. Does not wait. */
+    void unplug();
+
+    /**
+     * Makes a queue fit for a device that has lost its state and is to carry on. The chains that
+     * were not finished become available again, oldest first, from the used index on. The driver
+     * notices nothing. The device must not run meanwhile, and must be notified afterwards.
+     *
+     * @return the index at which the device is to go on, in both rings; empty if no driver runs the
+     *     queue any more
+     * @throws IOException if what the device left in the used ring makes no sense
+     */
+    OptionalInt requeue(int queue) throws IOException;
+  }
+
   /** A place for one device at a time. */
   @ProviderType
   interface Slot {
     /** Registers a device as in {@link #register}, at any time. The slot must be free. */
-    VirtioPort plug(Identity identity, Transport transport, DmaSpace dma);
+    Removable plug(Identity identity, Transport transport, DmaSpace dma);
   }
 
   /**
