@@ -32,6 +32,9 @@
     <module>bus-virtio/core</module>
     <module>bus-virtio/testkit</module>
     <module>bus-virtio/mmio</module>
+    <module>bus-virtio/linux</module>
+    <module>bus-virtio/vhost-user</module>
+    <module>bus-virtio/vhost-user-config</module>
     <module>drivers/null</module>
     <module>drivers/zero</module>
     <module>drivers/riscv-intc</module>
@@ -106,6 +109,21 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>virtio-testkit</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>linux</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>virtio-vhost-user</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>vhost-user-config</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

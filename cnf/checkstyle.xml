@@ -31,6 +31,10 @@
     <module name="MissingJavadocType"/>
     <module name="TodoComment"><property name="format" value="TODO|FIXME"/></module>
     <module name="SuppressionXpathSingleFilter">
+      <property name="checks" value="MethodName"/>
+      <property name="query" value="//METHOD_DEF[./MODIFIERS/LITERAL_NATIVE]/IDENT"/>
+    </module>
+    <module name="SuppressionXpathSingleFilter">
       <property name="checks" value="MissingJavadocType"/>
       <property name="files" value="[\\/]src[\\/]test[\\/]"/>
     </module>

@@ -11,6 +11,7 @@
   <properties>
     <bnd.version>7.2.1</bnd.version>
     <exam.version>4.14.0</exam.version>
+    <jna.version>5.19.1</jna.version>
     <errorprone.version>2.42.0</errorprone.version>
     <nullaway.version>0.14.4</nullaway.version>
     <checkstyle.version>12.3.1</checkstyle.version>
@@ -130,6 +131,11 @@
         <groupId>org.jline</groupId>
         <artifactId>jline</artifactId>
         <version>3.23.0</version>
+      </dependency>
+      <dependency>
+        <groupId>net.java.dev.jna</groupId>
+        <artifactId>jna</artifactId>
+        <version>${jna.version}</version>
       </dependency>
       <dependency>
         <groupId>commons-cli</groupId>

@@ -67,6 +67,21 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>linux</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>virtio-vhost-user</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>vhost-user-config</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>virtio-mmio</artifactId>
       <scope>runtime</scope>
     </dependency>

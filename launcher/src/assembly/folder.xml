@@ -59,6 +59,7 @@
         <include>dev.renga:manager</include>
         <include>dev.renga:roster</include>
         <include>dev.renga:session</include>
+        <include>dev.renga:vhost-user-config</include>
       </includes>
     </dependencySet>
     <!-- Installed, and never started. -->
@@ -68,6 +69,7 @@
       <useStrictFiltering>true</useStrictFiltering>
       <includes>
         <include>dev.renga:api</include>
+        <include>dev.renga:linux</include>
         <include>dev.renga:machine-common</include>
         <include>dev.renga:virtio</include>
         <include>org.apache.felix:org.apache.felix.gogo.jline</include>
@@ -98,6 +100,7 @@
         <include>dev.renga:virtio-block</include>
         <include>dev.renga:virtio-input</include>
         <include>dev.renga:virtio-mmio</include>
+        <include>dev.renga:virtio-vhost-user</include>
         <include>dev.renga:zero</include>
       </includes>
     </dependencySet>

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class Arguments {
   private static final String MACHINE = "renga.machine";
   private static final String QEMU_ARG = "qemu-arg";
+  private static final String VHOST_USER_BLK = "vhost-user-blk";
   private static final List<String> MACHINES = List.of("sim", "qemu-riscv", "qemu-arm", "none");
   private static final List<String> DISKS = List.of("disk", "disk-read-only", "disk-4k");
 
@@ -58,7 +59,7 @@ final class Arguments {
     for (String flag : List.of("version", "daemon")) {
       options.addOption(null, flag, false, "");
     }
-    for (List<String> names : List.of(List.of("machine", "dtb", QEMU_ARG), DISKS)) {
+    for (List<String> names : List.of(List.of("machine", "dtb", QEMU_ARG, VHOST_USER_BLK), DISKS)) {
       for (String name : names) {
         options.addOption(null, name, true, "");
       }
@@ -147,6 +148,11 @@ final class Arguments {
     }
     for (int i = 0; i < qemu.size(); i++) {
       properties.put(MACHINE + ".qemu-arg." + i, qemu.get(i));
+    }
+    List<String> sockets = all(VHOST_USER_BLK);
+    for (int i = 0; i < sockets.size(); i++) {
+      String socket = file("--" + VHOST_USER_BLK, sockets.get(i)).toString();
+      properties.put("renga." + VHOST_USER_BLK + "." + i, socket);
     }
     int disks = 0;
     for (Option option : line.getOptions()) {

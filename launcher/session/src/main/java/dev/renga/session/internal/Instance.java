@@ -59,7 +59,7 @@ public final class Instance {
           Optional.ofNullable(context.getProperty(DeviceManager.MACHINE_PROPERTY))
               .flatMap(name -> manager.node("/" + name));
       // The manager has told the user of a failure or a warning, so only the status is left.
-      if (hasFailed(machine) || hasFailed(manager.node("/fdt"))) {
+      if (hasFailed(machine) || hasFailed(manager.node("/fdt")) || lacksBackEnd(manager)) {
         launch.fail();
         return;
       }
@@ -104,6 +104,19 @@ public final class Instance {
       }
       shell.settle(Shells.SETTLE_LIMIT);
     }
+  }
+
+  /** Whether a disk of {@code --vhost-user-blk} did not come up. */
+  private boolean lacksBackEnd(DeviceManager manager) {
+    for (int i = 0;
+        context.getProperty("renga.vhost-user-blk.".concat(String.valueOf(i))) != null;
+        i++) {
+      String node = "/vhost-user-blk@" + i;
+      if (hasFailed(manager.node(node)) || hasFailed(manager.node(node + "/block"))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private static boolean hasFailed(Optional<NodeInfo> node) {
