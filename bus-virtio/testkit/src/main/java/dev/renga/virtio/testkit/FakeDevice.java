@@ -3,8 +3,15 @@ package dev.renga.virtio.testkit;
 import static dev.renga.virtio.testkit.DeviceRing.require;
 import static java.util.Objects.requireNonNull;
 
+import dev.renga.driver.Driver;
 import dev.renga.hardware.DmaArena;
 import dev.renga.hardware.DmaSpace;
+import dev.renga.node.Attributes;
+import dev.renga.node.NodeHandle;
+import dev.renga.node.NodeSpec;
+import dev.renga.roster.Rule;
+import dev.renga.testkit.FakeHardware;
+import dev.renga.testkit.Rig;
 import dev.renga.virtio.testkit.DeviceRing.Chain;
 import dev.renga.virtio.transport.Transport;
 import dev.renga.virtio.transport.VirtioPort;
@@ -28,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * A virtio device that does what a test says. It fetches chains only when notified, and holds them
  * for {@link #take} unless it was told how to {@link #serve} them. Thread-safe.
  */
-public final class FakeDevice implements Transport {
+public final class FakeDevice implements Transport, FakeHardware {
   /** The feature bit for indirect descriptors, offered by default. */
   public static final long INDIRECT_DESC = 1L << 28;
 
@@ -198,6 +205,32 @@ public final class FakeDevice implements Transport {
   /** How often the driver has notified. */
   public synchronized long notifications() {
     return notifications;
+  }
+
+  @Override
+  public NodeHandle plug(Rig rig, Rule rule, Driver driver) {
+    VirtioPort.Identity identity = new VirtioPort.Identity("fake", deviceId, 0xfa4e);
+    rig.add(rule.where("bus", "virtio"), driver);
+    return FakeHardware.node(NodeSpec.builder("slot", Attributes.ofBus("slot")).build())
+        .plug(
+            rig,
+            Rule.forDriver("virtio-fake"),
+            context -> connect(VirtioPort.register(context, identity, this, dma)));
+  }
+
+  @Override
+  public void stall() {
+    hold();
+  }
+
+  @Override
+  public void vanish() {
+    with(Quirk.VANISHED);
+  }
+
+  @Override
+  public synchronized boolean isRunning() {
+    return !is(Quirk.VANISHED) && !rings.isEmpty();
   }
 
   @Override
