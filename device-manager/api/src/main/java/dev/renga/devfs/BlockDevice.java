@@ -3,6 +3,7 @@ package dev.renga.devfs;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
+import java.util.function.LongConsumer;
 import org.osgi.annotation.versioning.ConsumerType;
 
 /**
@@ -28,6 +29,12 @@ public interface BlockDevice extends Device {
 
   /** Makes every completed write durable. */
   void flush() throws IOException;
+
+  /**
+   * Called once, on publishing. A disk whose size changes tells {@code resized}, from any thread,
+   * so that listings show it at once. Handles ask {@link #size} in any case.
+   */
+  default void onResize(LongConsumer resized) {}
 
   /** Whether the disk does this by itself. The answer never changes. */
   default boolean supports(BlockFeature feature) {

@@ -91,7 +91,7 @@ final class Entry {
   void serveWith(Tenure successor) {
     publisher = successor.owner().driver();
     node = successor.owner().node();
-    size = successor.firstSize();
+    size = successor.size();
     bequest.set(null);
     tenure = successor;
     changed();

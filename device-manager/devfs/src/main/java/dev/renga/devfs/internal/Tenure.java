@@ -29,7 +29,6 @@ final class Tenure implements Publisher.Binding {
   private final DevicePath template;
   private final Device device;
   private final DevfsEntry.Kind kind;
-  private final long firstSize;
   private final Gate gate;
   private final ReadWriteLock writeOrder = new ReentrantReadWriteLock();
   private final AtomicBoolean opened = new AtomicBoolean();
@@ -37,6 +36,7 @@ final class Tenure implements Publisher.Binding {
   private final AtomicReference<byte @Nullable []> inheritance = new AtomicReference<>();
   private final Set<User> users = new CopyOnWriteArraySet<>();
   private volatile @Nullable Entry entry;
+  private volatile long size;
   private volatile boolean revoked;
   private volatile Fate fate = Fate.RUNNING;
 
@@ -95,14 +95,13 @@ final class Tenure implements Publisher.Binding {
                 + OpenBlock.MAX_PIECE);
       }
       kind = DevfsEntry.Kind.BLOCK;
-      firstSize = disk.size();
+      disk.onResize(this::resized);
+      size = disk.size();
     } else if (device instanceof CharDevice stream) {
       kind = DevfsEntry.Kind.CHAR;
-      firstSize = 0;
       stream.onReady(this::wake);
     } else {
       kind = DevfsEntry.Kind.TYPED;
-      firstSize = 0;
     }
   }
 
@@ -118,8 +117,17 @@ final class Tenure implements Publisher.Binding {
     return kind;
   }
 
-  long firstSize() {
-    return firstSize;
+  /** A disk's size, as it last told. */
+  long size() {
+    return size;
+  }
+
+  private void resized(long bytes) {
+    size = bytes;
+    Entry shown = entry;
+    if (shown != null && !hasEnded()) {
+      shown.sawSize(bytes);
+    }
   }
 
   Device device() {
