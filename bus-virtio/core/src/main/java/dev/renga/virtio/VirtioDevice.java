@@ -62,6 +62,9 @@ public interface VirtioDevice {
    */
   Virtqueue queue(int index, int chains, int segments) throws IOException;
 
+  /** Sets up a queue for several users, who batch and poll or block; see {@link #queue}. */
+  SharedQueue sharedQueue(int index, int chains, int segments) throws IOException;
+
   /**
    * Sets up a queue of requests that the device answers promptly; see {@link #queue}.
    *

@@ -15,38 +15,40 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Blocking requests over a ring. The transport's thread reaps and wakes the callers itself, which
- * runs no driver code. Nothing touches the transport under the lock.
+ * Blocking requests over a shared ring, under its lock. While any is in flight the device
+ * interrupts, and the transport's thread wakes the callers itself.
  */
-final class BlockingRequests implements RequestQueue {
+final class BlockingRequests extends Track implements RequestQueue {
   private final DriverContext context;
   private final Link link;
-  private final SplitRing ring;
+  private final SharedRing ring;
   private final long timeoutNanos;
   private final DmaBuffer[] memory;
 
   /** A permit for each free token, handed out in turn so that no caller starves. */
   private final Semaphore turns;
 
-  private final ReentrantLock lock = new ReentrantLock();
-  private final Condition noneAbandoned = lock.newCondition();
+  private final Condition noneAbandoned;
   private final Deque<Integer> free = new ArrayDeque<>();
   private final @Nullable Call[] inFlight;
+  private int unfinished;
   private int abandoned;
 
-  BlockingRequests(DriverContext context, Link link, SplitRing ring, int bytes) throws IOException {
+  BlockingRequests(DriverContext context, Link link, SharedRing ring, int requests, int bytes)
+      throws IOException {
+    super(requests, ring.maxSegments());
+    noneAbandoned = ring.newCondition();
     this.context = context;
     this.link = link;
     this.ring = ring;
     timeoutNanos = link.timeout().toNanos();
-    turns = new Semaphore(ring.capacity(), true);
-    inFlight = new Call[ring.capacity()];
-    memory = new DmaBuffer[ring.capacity()];
+    turns = new Semaphore(requests, true);
+    inFlight = new Call[requests];
+    memory = new DmaBuffer[requests];
     for (int token = 0; token < memory.length; token++) {
       memory[token] = context.dma(bytes, bytes < 4096 ? 16 : 4096);
       free.add(token);
@@ -62,7 +64,7 @@ final class BlockingRequests implements RequestQueue {
   public Request begin() throws IOException {
     Optional<Request> request = take(timeoutNanos);
     if (request.isEmpty()) {
-      onUsed();
+      ring.onUsed();
       request = take(0);
     }
     return request.orElseThrow(() -> link.stalled(ring.index()));
@@ -73,23 +75,17 @@ final class BlockingRequests implements RequestQueue {
     return take(0);
   }
 
-  /** Reaps what has finished. */
-  void onUsed() {
-    lock.lock();
-    try {
-      for (int token = ring.reap(); token != Virtqueue.NONE; token = ring.reap()) {
-        Objects.requireNonNull(inFlight[token]).finish(ring.written());
-      }
-    } catch (IOException reported) {
-      wakeAll(); // The link is broken, and tells each caller why.
-    } finally {
-      lock.unlock();
+  @Override
+  void finished(int token, int written) {
+    Objects.requireNonNull(inFlight[token]).finish(written);
+    if (--unfinished == 0) {
+      ring.disarm(this);
     }
   }
 
-  /** Ends every wait, once the link is broken. */
-  void wakeAll() {
-    lock.lock();
+  @Override
+  void broken() {
+    ring.lock();
     try {
       turns.release(); // Each caller that finds the link broken passes this permit on.
       noneAbandoned.signalAll();
@@ -99,7 +95,7 @@ final class BlockingRequests implements RequestQueue {
         }
       }
     } finally {
-      lock.unlock();
+      ring.unlock();
     }
   }
 
@@ -111,7 +107,7 @@ final class BlockingRequests implements RequestQueue {
     } catch (InterruptedException e) {
       throw interrupted();
     }
-    lock.lock();
+    ring.lock();
     try {
       link.check();
       return Optional.of(new Call(free.pop()));
@@ -119,7 +115,7 @@ final class BlockingRequests implements RequestQueue {
       turns.release();
       throw broken;
     } finally {
-      lock.unlock();
+      ring.unlock();
     }
   }
 
@@ -130,7 +126,7 @@ final class BlockingRequests implements RequestQueue {
       link.check();
       long left = deadline - System.nanoTime();
       if (left <= 0) {
-        onUsed();
+        ring.onUsed();
         if (done.getAsBoolean()) {
           context.warn("the device finished a request, but its interrupt did not arrive in time");
         }
@@ -153,7 +149,7 @@ final class BlockingRequests implements RequestQueue {
 
   private final class Call implements Request {
     private final int token;
-    private final Condition finished = lock.newCondition();
+    private final Condition finished = ring.newCondition();
 
     // Each segment is an offset and a length, which is negated if the device writes it.
     private final int[] segments = new int[2 * ring.maxSegments()];
@@ -186,25 +182,20 @@ final class BlockingRequests implements RequestQueue {
     @Override
     public Request submit() throws IOException {
       checkUnsent();
-      ring.checkStarted();
       boolean clear;
-      boolean notify = false;
-      lock.lock();
+      ring.lock();
       try {
         clear = waitFor(() -> abandoned == 0, noneAbandoned, System.nanoTime() + timeoutNanos);
         if (clear) {
-          add();
-          notify = ring.publish();
+          send();
         }
       } finally {
-        lock.unlock();
+        ring.unlock();
       }
       if (!clear) {
         throw link.stalled(ring.index());
       }
-      if (notify) {
-        link.notifyQueue(ring.index());
-      }
+      link.check(); // The notification may have failed.
       return this;
     }
 
@@ -213,20 +204,20 @@ final class BlockingRequests implements RequestQueue {
       if (!submitted || closed) {
         throw new IllegalStateException("the request is closed, or was never submitted");
       }
-      lock.lock();
+      ring.lock();
       try {
         if (waitFor(() -> written >= 0, finished, deadline)) {
           return written;
         }
       } finally {
-        lock.unlock();
+        ring.unlock();
       }
       throw link.stalled(ring.index());
     }
 
     @Override
     public void close() {
-      lock.lock();
+      ring.lock();
       try {
         if (closed) {
           return;
@@ -238,7 +229,7 @@ final class BlockingRequests implements RequestQueue {
           release();
         }
       } finally {
-        lock.unlock();
+        ring.unlock();
       }
     }
 
@@ -253,8 +244,10 @@ final class BlockingRequests implements RequestQueue {
       }
     }
 
-    private void add() throws IOException {
-      Virtqueue.Chain chain = ring.chain(token);
+    private void send() throws IOException {
+      ring.checkUsable();
+      startChain(token);
+      Virtqueue.Chain chain = BlockingRequests.this;
       for (int i = 0; i < filled; i += 2) {
         long address = memory[token].address() + segments[i];
         int length = segments[i + 1];
@@ -264,6 +257,9 @@ final class BlockingRequests implements RequestQueue {
       inFlight[token] = this;
       submitted = true;
       deadline = System.nanoTime() + timeoutNanos;
+      unfinished++;
+      ring.arm(BlockingRequests.this);
+      ring.offer(BlockingRequests.this);
     }
 
     private void release() {

@@ -168,6 +168,10 @@ final class Link {
     }
   }
 
+  boolean isBroken() {
+    return fault.get() != null;
+  }
+
   /** Has waiters woken when the link breaks. */
   void onBreak(Runnable wake) {
     onBreak.add(wake);

@@ -6,6 +6,7 @@ import dev.renga.driver.UnusableDeviceException;
 import dev.renga.hardware.DmaBuffer;
 import dev.renga.virtio.ReceiveQueue;
 import dev.renga.virtio.RequestQueue;
+import dev.renga.virtio.SharedQueue;
 import dev.renga.virtio.VirtioDevice;
 import dev.renga.virtio.Virtqueue;
 import dev.renga.virtio.transport.Transport;
@@ -77,13 +78,17 @@ final class OpenDevice implements VirtioDevice, SplitRing.Owner {
   }
 
   @Override
-  public RequestQueue requestQueue(int index, int requests, int segments, int bytes)
-      throws IOException {
-    BlockingRequests queue =
-        new BlockingRequests(context, link, ring(index, requests, segments), bytes);
-    link.onBreak(queue::wakeAll);
+  public SharedQueue sharedQueue(int index, int chains, int segments) throws IOException {
+    SharedRing queue = new SharedRing(context, link, ring(index, chains, segments));
+    link.onBreak(queue::broken);
     listeners.add(new Listener(index, queue::onUsed));
     return queue;
+  }
+
+  @Override
+  public RequestQueue requestQueue(int index, int requests, int segments, int bytes)
+      throws IOException {
+    return sharedQueue(index, requests, segments).requests(requests, bytes);
   }
 
   @Override

@@ -13,7 +13,7 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
- * The driver's side of a split virtqueue (2.7). It reads nothing from shared memory but the device
+ * The driver's side of a split virtqueue (2.7). It believes nothing in shared memory but the device
  * area, and checks all of that against its private record of what is in flight.
  */
 final class SplitRing implements Virtqueue, Virtqueue.Chain {
@@ -26,6 +26,9 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
   private static final int NO_INTERRUPT = 1;
   private static final int NO_NOTIFY = 1;
   private static final long FREE = Long.MAX_VALUE;
+
+  /** While interrupts are off, the event moves on this often, so that it never comes round. */
+  private static final int EVENT_REFRESH = 1 << 14;
 
   /** What a ring needs of its device. */
   interface Owner {
@@ -64,9 +67,13 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
   private int written;
   private boolean interrupts = true;
 
-  // The chain in the making.
+  // The chain in the making. Its newest buffer is described once it is known whether it is the
+  // last.
   private int building = NONE;
   private int segments;
+  private long newestAddress;
+  private int newestLength;
+  private int newestFlags;
 
   SplitRing(Owner owner, int index, RingLayout layout, DmaBuffer memory, long features) {
     this.owner = owner;
@@ -133,9 +140,7 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
     }
     int first = layout.descriptors(building);
     int head = building * layout.stride();
-    // The last descriptor loses its NEXT flag and its link.
-    int last = first + (segments - 1) * DESCRIPTOR_BYTES;
-    memory.putInt(last + 12, writableBytes[building] == 0 ? 0 : WRITE);
+    describeNewest(0, 0);
     if (layout.indirect()) {
       describe(head * DESCRIPTOR_BYTES, base + first, segments * DESCRIPTOR_BYTES, INDIRECT, 0);
     }
@@ -198,7 +203,15 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
     written = (int) Math.min(length, room);
     addedAs[token] = FREE;
     reaped++;
+    if (!interrupts && reaped % EVENT_REFRESH == 0) {
+      setInterrupts(false);
+    }
     return token;
+  }
+
+  /** A hint for any thread: false if {@link #reap} would have found nothing a moment ago. */
+  boolean mayHaveFinished() {
+    return load(layout.usedIndex()) != (reaped & 0xffff);
   }
 
   @Override
@@ -245,28 +258,45 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
   }
 
   private void checkSegment(int length) {
+    long bytes = building == NONE ? 0 : readableBytes[building] + writableBytes[building];
+    checkSegment(building, segments, layout.segments(), bytes, length);
+  }
+
+  /** Refuses one more buffer for a chain that has so many segments and bytes. */
+  static void checkSegment(int building, int segments, int maxSegments, long bytes, int length) {
     if (building == NONE) {
       throw new IllegalStateException("no chain is started");
     }
-    if (segments == layout.segments()) {
+    if (segments == maxSegments) {
       throw new IllegalStateException("a chain has at most " + segments + " buffers here");
     }
-    if (length <= 0
-        || length > Integer.MAX_VALUE - readableBytes[building] - writableBytes[building]) {
+    if (length <= 0 || length > Integer.MAX_VALUE - bytes) {
       throw new IllegalArgumentException("a chain cannot take a buffer of " + length + " bytes");
     }
   }
 
   private Chain append(long address, int length, int flags) {
-    int at = layout.descriptors(building) + segments * DESCRIPTOR_BYTES;
+    if (segments > 0) {
+      describeNewest(NEXT, (layout.indirect() ? 0 : building * layout.stride()) + segments);
+    }
     segments++;
-    int next = (layout.indirect() ? 0 : building * layout.stride()) + segments;
-    describe(at, address, length, flags | NEXT, next);
+    newestAddress = address;
+    newestLength = length;
+    newestFlags = flags;
     return this;
   }
 
+  private void describeNewest(int flags, int next) {
+    int at = layout.descriptors(building) + (segments - 1) * DESCRIPTOR_BYTES;
+    describe(at, newestAddress, newestLength, newestFlags | flags, next);
+  }
+
+  /** Storing what is there already would take the line out of the device's cache for nothing. */
   private void describe(int at, long address, int length, int flags, int next) {
-    memory.putLong(at, address).putInt(at + 8, length).putInt(at + 12, flags | next << 16);
+    long rest = length | (long) (flags | next << 16) << 32;
+    if (memory.getLong(at) != address || memory.getLong(at + 8) != rest) {
+      memory.putLong(at, address).putLong(at + 8, rest);
+    }
   }
 
   private int load(int at) {
