@@ -13,8 +13,8 @@ import org.osgi.service.component.annotations.Component;
 public final class BlockDriver implements Driver {
   @Override
   public void attach(DriverContext context) throws IOException {
-    VirtioDevice device = VirtioDevice.open(context, Disk.FEATURES);
-    Disk disk = new Disk(device);
+    VirtioDevice device = VirtioDevice.open(context, Limits.FEATURES);
+    Disk disk = new Disk(context, device);
     device.onConfigChange(disk::readCapacity);
     device.start();
     disk.readCapacity(); // Only a started device reports changes, so none can be missed now.

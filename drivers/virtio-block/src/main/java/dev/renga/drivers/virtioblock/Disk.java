@@ -1,78 +1,71 @@
 package dev.renga.drivers.virtioblock;
 
+import static dev.renga.drivers.virtioblock.Protocol.SECTOR;
+
 import dev.renga.devfs.BlockDevice;
+import dev.renga.devfs.BlockFeature;
+import dev.renga.devfs.BlockLane;
+import dev.renga.devfs.BlockLane.Operation;
+import dev.renga.driver.DriverContext;
 import dev.renga.driver.UnusableDeviceException;
-import dev.renga.virtio.RequestQueue;
-import dev.renga.virtio.RequestQueue.Request;
+import dev.renga.hardware.DmaBuffer;
+import dev.renga.hardware.DmaSpace;
+import dev.renga.virtio.SharedQueue;
 import dev.renga.virtio.VirtioDevice;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
-import java.util.Queue;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.function.LongConsumer;
 
-/** One disk: its configuration (5.2.4) and its requests (5.2.6). */
+/** One disk: its capacity and its request queues (5.2.2), the first of which has the calls. */
 final class Disk implements BlockDevice {
-  private static final long F_SIZE_MAX = 1L << 1;
-  private static final long F_SEG_MAX = 1L << 2;
-  private static final long F_RO = 1L << 5;
-  private static final long F_BLK_SIZE = 1L << 6;
-  private static final long F_FLUSH = 1L << 9;
-  static final long FEATURES = F_SIZE_MAX | F_SEG_MAX | F_RO | F_BLK_SIZE | F_FLUSH;
-
   private static final int CAPACITY = 0;
-  private static final int SIZE_MAX = 8;
-  private static final int SEG_MAX = 12;
-  private static final int BLK_SIZE = 20;
+  private static final int MAX_QUEUES = 8;
 
-  private static final int T_IN = 0;
-  private static final int T_OUT = 1;
-  private static final int T_FLUSH = 4;
+  /** A queue has fewer chains if they are long, to stay within so many descriptors. */
+  private static final int MAX_CHAINS = 256;
 
-  private static final byte S_OK = 0;
-  private static final byte S_IOERR = 1;
-  private static final byte S_UNSUPP = 2;
-  private static final byte NO_STATUS = -1;
+  private static final int MAX_DESCRIPTORS = 4096;
 
-  /** The unit of the capacity and of every request, whatever the block size. */
-  private static final int SECTOR = 512;
-
-  private static final int REQUESTS = 8;
-  private static final int MAX_DATA = 128 * 1024;
-
-  // A request's memory holds its data, then these.
-  private static final int HEADER = MAX_DATA;
-  private static final int HEADER_BYTES = 16;
-  private static final int STATUS = HEADER + HEADER_BYTES;
-
+  private final DriverContext context;
   private final VirtioDevice device;
-  private final RequestQueue queue;
-  private final int blockSize;
-  private final int segmentBytes;
-  private final int requestBytes;
+  private final Limits limits;
+  private final List<SharedQueue> queues = new ArrayList<>();
+  private final AtomicIntegerArray lanesByQueue = new AtomicIntegerArray(MAX_QUEUES);
+  private final Transfers transfers;
   private volatile long size;
+  private LongConsumer resized = unpublished -> {};
 
-  /** A request in flight, and where its data lies on the disk and in the caller's buffer. */
-  private record Part(Request request, int type, long offset, int position, int length) {}
-
-  Disk(VirtioDevice device) throws IOException {
+  Disk(DriverContext context, VirtioDevice device) throws IOException {
+    this.context = context;
     this.device = device;
-    long block = field(F_BLK_SIZE, BLK_SIZE, SECTOR);
-    if (block < SECTOR || block > MAX_DATA || Long.bitCount(block) != 1) {
-      throw new UnusableDeviceException(
-          "the disk's block size, " + block + ", is not a power of two from 512 to " + MAX_DATA);
+    limits = Limits.of(device);
+    int needed = (Transfers.MAX_DATA + limits.segmentBytes() - 1) / limits.segmentBytes();
+    int segments = (int) Math.min(limits.segments(), needed) + 2;
+    int chains = Math.max(Transfers.REQUESTS, Math.min(MAX_CHAINS, MAX_DESCRIPTORS / segments));
+    queues.add(queue(0, chains, segments));
+    try {
+      while (queues.size() < Math.min(limits.queues(), MAX_QUEUES)) {
+        queues.add(queue(queues.size(), chains, segments));
+      }
+    } catch (UnusableDeviceException e) {
+      context.warn(
+          "only " + queues.size() + " of the disk's queues can be used: " + e.getMessage());
     }
-    blockSize = (int) block;
-    segmentBytes = (int) Math.min(field(F_SIZE_MAX, SIZE_MAX, MAX_DATA), MAX_DATA);
-    int needed = (MAX_DATA + segmentBytes - 1) / segmentBytes;
-    int segments = (int) Math.min(field(F_SEG_MAX, SEG_MAX, 1), needed);
-    queue = device.requestQueue(0, REQUESTS, segments + 2, STATUS + 1);
-    int room = Math.max(0, queue.maxSegments() - 2) * segmentBytes;
-    requestBytes = Math.min(room, MAX_DATA) & -blockSize;
-    if (requestBytes == 0) {
+    transfers = new Transfers(queues.get(0), limits);
+  }
+
+  private SharedQueue queue(int index, int chains, int segments) throws IOException {
+    SharedQueue queue = device.sharedQueue(index, chains, segments);
+    long room = limits.room(queue.maxSegments());
+    if (room < blockSize()) {
       throw new UnusableDeviceException(
-          "the disk takes " + room + " bytes in a request, less than its block of " + blockSize);
+          "the disk takes " + room + " bytes in a request, less than its block of " + blockSize());
     }
+    return queue;
   }
 
   synchronized void readCapacity() throws IOException {
@@ -81,12 +74,18 @@ final class Disk implements BlockDevice {
       throw new UnusableDeviceException(
           "the disk claims " + Long.toUnsignedString(sectors) + " sectors, which is 8 EiB or more");
     }
-    size = (sectors * SECTOR) & -blockSize;
+    size = (sectors * SECTOR) & -blockSize();
+    resized.accept(size);
+  }
+
+  @Override
+  public synchronized void onResize(LongConsumer listener) {
+    resized = listener;
   }
 
   @Override
   public int blockSize() {
-    return blockSize;
+    return limits.blockSize();
   }
 
   @Override
@@ -96,108 +95,75 @@ final class Disk implements BlockDevice {
 
   @Override
   public boolean isReadOnly() {
-    return device.has(F_RO);
+    return limits.readOnly();
+  }
+
+  @Override
+  public boolean supports(BlockFeature feature) {
+    return (feature == BlockFeature.DISCARD && limits.discardBytes() > 0)
+        || (feature == BlockFeature.WRITE_ZEROES && limits.zeroBytes() > 0);
   }
 
   @Override
   public void read(long offset, ByteBuffer into) throws IOException {
-    transfer(T_IN, offset, into);
+    transfers.move(Operation.READ, offset, into);
   }
 
   @Override
   public void write(long offset, ByteBuffer from) throws IOException {
-    transfer(T_OUT, offset, from);
+    transfers.move(Operation.WRITE, offset, from);
   }
 
   @Override
   public void flush() throws IOException {
-    // A disk that offers no flush writes through.
-    if (device.has(F_FLUSH) && !isReadOnly()) {
-      transfer(T_FLUSH, 0, ByteBuffer.allocate(0));
+    if (limits.flushes()) {
+      transfers.run(Operation.FLUSH, 0, 0);
     }
   }
 
-  /** Splits a transfer, and keeps as many parts in flight as there are requests to spare. */
-  private void transfer(int type, long offset, ByteBuffer data) throws IOException {
-    Queue<Part> parts = new ArrayDeque<>();
-    int start = data.position();
-    int next = start;
+  @Override
+  public void discard(long offset, long length) throws IOException {
+    if (supports(BlockFeature.DISCARD)) {
+      transfers.run(Operation.DISCARD, offset, length);
+    }
+  }
+
+  @Override
+  public void writeZeroes(long offset, long length, boolean mayDiscard) throws IOException {
+    if (supports(BlockFeature.WRITE_ZEROES)) {
+      transfers.run(mayDiscard ? Operation.ZERO_OR_DISCARD : Operation.ZERO, offset, length);
+    } else {
+      BlockDevice.super.writeZeroes(offset, length, mayDiscard);
+    }
+  }
+
+  /** A lane goes to the queue that has the fewest, and of those to the last. */
+  @Override
+  public Optional<BlockLane> openLane(int depth, Runnable wake) throws IOException {
+    DmaSpace dma = context.bus(DmaSpace.class);
+    DmaBuffer headers;
     try {
-      do {
-        Optional<Request> request = parts.isEmpty() ? Optional.of(queue.begin()) : queue.tryBegin();
-        if (request.isPresent()) {
-          int length = Math.min(requestBytes, data.limit() - next);
-          Part part = new Part(request.get(), type, offset + next - start, next, length);
-          parts.add(part);
-          submit(part, data);
-          next += length;
-        } else {
-          finish(parts.remove(), data);
-        }
-      } while (next < data.limit());
-      while (!parts.isEmpty()) {
-        finish(parts.remove(), data);
-      }
-      data.position(next);
-    } finally {
-      parts.forEach(part -> part.request.close());
+      headers = context.dma(depth * Protocol.BYTES, Protocol.BYTES);
+    } catch (IOException noRoom) {
+      return Optional.empty();
     }
+    int index = claimQueue();
+    return Optional.of(
+        new Lane(
+            limits,
+            dma,
+            queues.get(index),
+            headers,
+            wake,
+            () -> lanesByQueue.decrementAndGet(index)));
   }
 
-  private void submit(Part part, ByteBuffer data) throws IOException {
-    Request request = part.request;
-    ByteBuffer bytes = request.bytes();
-    bytes.putInt(HEADER, part.type).putInt(HEADER + 4, 0).putLong(HEADER + 8, part.offset / SECTOR);
-    bytes.put(STATUS, NO_STATUS);
-    if (part.type == T_OUT) {
-      bytes.put(0, data, part.position, part.length);
+  private synchronized int claimQueue() {
+    int best = 0;
+    for (int index = 1; index < queues.size(); index++) {
+      best = lanesByQueue.get(index) <= lanesByQueue.get(best) ? index : best;
     }
-    request.readable(HEADER, HEADER_BYTES);
-    for (int at = 0; at < part.length; at += segmentBytes) {
-      int length = Math.min(segmentBytes, part.length - at);
-      if (part.type == T_IN) {
-        request.writable(at, length);
-      } else {
-        request.readable(at, length);
-      }
-    }
-    request.writable(STATUS, 1).submit();
-  }
-
-  private static void finish(Part part, ByteBuffer data) throws IOException {
-    try (Request request = part.request) {
-      int written = request.await();
-      byte status = request.bytes().get(STATUS);
-      if (status != S_OK) {
-        throw failure(part, describe(status));
-      }
-      if (part.type == T_IN) {
-        if (written < part.length) {
-          throw failure(part, "the disk gave only " + written + " bytes");
-        }
-        data.put(part.position, request.bytes(), 0, part.length);
-      }
-    }
-  }
-
-  private static String describe(byte status) {
-    return switch (status) {
-      case S_IOERR -> "the disk reports an I/O error";
-      case S_UNSUPP -> "the disk does not support that";
-      case NO_STATUS -> "the disk gave no status";
-      default -> "the disk gave the unknown status " + Byte.toUnsignedInt(status);
-    };
-  }
-
-  private static IOException failure(Part part, String reason) {
-    String range = " " + part.length + " bytes at offset " + part.offset;
-    String what = part.type == T_FLUSH ? "flush" : (part.type == T_IN ? "read" : "write") + range;
-    return new IOException("cannot " + what + ": " + reason);
-  }
-
-  /** An optional 32-bit field. Some devices offer the feature and leave the field at zero. */
-  private long field(long feature, int offset, long otherwise) throws IOException {
-    long value = device.has(feature) ? device.readConfig(offset, 4) : 0;
-    return value == 0 ? otherwise : value;
+    lanesByQueue.incrementAndGet(best);
+    return best;
   }
 }
