@@ -1,5 +1,6 @@
 package dev.renga.machine;
 
+import java.io.IOException;
 import java.util.Optional;
 import java.util.Set;
 import org.osgi.annotation.versioning.ProviderType;
@@ -21,6 +22,14 @@ public interface SimDevice {
 
   /** Turns a fault off. */
   void clear(Fault fault);
+
+  /**
+   * Changes a disk's capacity, and tells the driver. The image grows to fit, and is never cut.
+   *
+   * @throws IOException if the size is not whole blocks, or the image cannot grow
+   * @throws IllegalArgumentException if the device is no disk
+   */
+  void resize(long bytes) throws IOException;
 
   /** A copy of the faults that are on. */
   Set<Fault> faults();

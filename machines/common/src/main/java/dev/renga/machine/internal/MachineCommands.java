@@ -150,6 +150,23 @@ public final class MachineCommands extends Commands {
     }
   }
 
+  /** {@code machine:resize}. */
+  @Descriptor("change the capacity of a disk of the simulator while it runs")
+  public void resize(
+      @Descriptor(
+              """
+              DEVICE SIZE
+                    DEVICE  a disk from machine:fault's list, such as disk0
+                    SIZE    in bytes, which may end in K, M, G or T; the image grows, and is never cut""")
+          Arguments arguments)
+      throws IOException {
+    if (!(operator instanceof SimOperator sim)) {
+      throw new CommandException(
+          "machine:resize needs the simulator; QEMU has machine:qmp block_resize");
+    }
+    sim.device(arguments.text("DEVICE")).resize(arguments.size("SIZE").orElseThrow());
+  }
+
   @Override
   public List<String> complete(String value, String word) {
     List<String> choices =

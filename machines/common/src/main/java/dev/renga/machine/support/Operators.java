@@ -24,7 +24,9 @@ public final class Operators {
       BundleContext bundle = settings.bundle().get();
       String[] types = {Operator.class.getName(), type.getName()};
       context.own(new Service(bundle.registerService(types, operator, null)));
-      String[] names = {"machine:key", "machine:pointer", "machine:qmp", "machine:fault"};
+      String[] names = {
+        "machine:key", "machine:pointer", "machine:qmp", "machine:fault", "machine:resize"
+      };
       // By name, since the console may be absent, and its classes can wait until they are used.
       context.own(
           new Service(

@@ -18,6 +18,7 @@ final class BlockModel implements Model {
   private static final long F_RO = 1 << 5;
   private static final long F_BLK_SIZE = 1 << 6;
   private static final long F_FLUSH = 1 << 9;
+  private static final long F_MQ = 1 << 12;
   private static final long F_DISCARD = 1 << 13;
   private static final long F_WRITE_ZEROES = 1 << 14;
 
@@ -32,6 +33,7 @@ final class BlockModel implements Model {
   private static final byte S_IOERR = 1;
   private static final byte S_UNSUPP = 2;
 
+  private static final int QUEUES = 2;
   private static final int SECTOR = 512;
   private static final int HEADER_SIZE = 16;
   private static final int ID_SIZE = 20;
@@ -42,7 +44,7 @@ final class BlockModel implements Model {
   private static final byte[] ZEROS = new byte[16 << 10];
 
   private final Disk disk;
-  private final long size;
+  private volatile long size;
   private final AtomicLong flushes = new AtomicLong();
 
   BlockModel(Disk disk) {
@@ -57,7 +59,34 @@ final class BlockModel implements Model {
 
   @Override
   public long features() {
-    return F_SEG_MAX | F_BLK_SIZE | F_FLUSH | (disk.readOnly() ? F_RO : F_DISCARD | F_WRITE_ZEROES);
+    return F_SEG_MAX
+        | F_BLK_SIZE
+        | F_FLUSH
+        | F_MQ
+        | (disk.readOnly() ? F_RO : F_DISCARD | F_WRITE_ZEROES);
+  }
+
+  @Override
+  public int queues() {
+    return QUEUES;
+  }
+
+  /** Makes the image fit for a capacity. It is never cut. No request is being served. */
+  void grow(long bytes) throws IOException {
+    if (disk.readOnly()) {
+      throw new IOException("it is read-only");
+    }
+    if (bytes <= 0 || bytes % disk.blockSize() != 0) {
+      throw new IOException(
+          bytes + " bytes are not one or more whole blocks of " + disk.blockSize());
+    }
+    if (bytes > channel().size()) {
+      store(ByteBuffer.allocate(1), bytes - 1);
+    }
+  }
+
+  void setCapacity(long bytes) {
+    size = bytes;
   }
 
   @Override
@@ -67,6 +96,7 @@ final class BlockModel implements Model {
         .putLong(0, size / SECTOR) // capacity
         .putInt(12, Ring.MAX_SIZE - 2) // seg_max
         .putInt(20, disk.blockSize()) // blk_size
+        .putShort(34, (short) QUEUES) // num_queues
         .putInt(36, MOST_RANGE_SECTORS) // max_discard_sectors
         .putInt(40, MOST_RANGES) // max_discard_seg
         .putInt(44, disk.blockSize() / SECTOR) // discard_sector_alignment

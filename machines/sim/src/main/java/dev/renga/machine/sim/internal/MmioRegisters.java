@@ -65,6 +65,7 @@ final class MmioRegisters {
   private int driverFeaturesSelector;
   private int queueSelector;
   private int interruptStatus;
+  private int generation;
 
   /** It outlasts a reset, since drivers write it once, before their first. */
   private int pageSize;
@@ -110,6 +111,11 @@ final class MmioRegisters {
     return queue >= 0 && queue < queues.length ? queues[queue].ring : null;
   }
 
+  /** The configuration has changed. */
+  void nextGeneration() {
+    generation++;
+  }
+
   void interrupt(int reason) {
     interruptStatus |= reason;
   }
@@ -146,7 +152,7 @@ final class MmioRegisters {
     return switch (offset) {
       case QUEUE_READY -> ring(queueSelector) == null ? 0 : 1;
       case SHM_LEN, SHM_LEN + HIGH, SHM_BASE, SHM_BASE + HIGH -> -1; // no shared memory
-      case CONFIG_GENERATION -> 0;
+      case CONFIG_GENERATION -> generation;
       default -> throw noRegister("read", offset);
     };
   }

@@ -4,6 +4,8 @@ import static dev.renga.machine.sim.internal.DriverMistake.unless;
 
 import dev.renga.machine.Fault;
 import dev.renga.machine.SimDevice;
+import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.lang.System.Logger.Level;
 import java.util.ArrayDeque;
 import java.util.Collections;
@@ -11,6 +13,10 @@ import java.util.Deque;
 import java.util.EnumSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * device works on memory, so taking it first makes a reset wait for the request in hand.
  */
 final class VirtioDevice implements SimDevice {
+  private static final long RESIZE_SECONDS = 30;
+
   private final String name;
   private final int slot;
   private final Model model;
@@ -223,6 +231,46 @@ final class VirtioDevice implements SimDevice {
       worker.wake();
     }
     driveLine();
+  }
+
+  @Override
+  public void resize(long bytes) throws IOException {
+    if (!(model instanceof BlockModel disk)) {
+      throw new IllegalArgumentException(name + " is no disk");
+    }
+    // Not on the caller's thread, whose interrupt would close the image.
+    FutureTask<Long> task = new FutureTask<>(() -> resize(disk, bytes));
+    Worker helper = new Worker(name, task);
+    helper.wake();
+    try {
+      task.get(RESIZE_SECONDS, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted while resizing " + name);
+    } catch (ExecutionException | TimeoutException e) {
+      Throwable cause = e.getCause() == null ? e : e.getCause();
+      throw new IOException("cannot resize " + name + ": " + cause.getMessage(), cause);
+    } finally {
+      helper.stop();
+    }
+  }
+
+  private long resize(BlockModel disk, long bytes) throws IOException {
+    dma.lock();
+    try {
+      disk.grow(bytes);
+      synchronized (this) {
+        disk.setCapacity(bytes);
+        registers.nextGeneration();
+        if (handshake.isDriverOk()) {
+          registers.interrupt(MmioRegisters.CONFIG_CHANGE);
+          driveLine();
+        }
+      }
+      return bytes;
+    } finally {
+      dma.unlock();
+    }
   }
 
   @Override
