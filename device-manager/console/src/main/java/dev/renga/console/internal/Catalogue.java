@@ -25,6 +25,7 @@ final class Catalogue {
           "devfs:read",
           "devfs:write",
           "devfs:sum",
+          "devfs:bench",
           "power:suspend",
           "power:resume",
           "power:off");
@@ -52,6 +53,7 @@ final class Catalogue {
       case "devfs:read" -> new DevfsRead(name, services);
       case "devfs:write" -> new DevfsWrite(name, services);
       case "devfs:sum" -> new DevfsCommands.Sum(name, services);
+      case "devfs:bench" -> new DevfsBench(name, services);
       case "power:suspend" -> new PowerCommands.Suspend(name, services);
       case "power:resume" -> new PowerCommands.Resume(name, services);
       case "power:off" -> new PowerCommands.Off(name, services);

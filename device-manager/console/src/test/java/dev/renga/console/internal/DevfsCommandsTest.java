@@ -3,18 +3,21 @@ package dev.renga.console.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.renga.console.Output;
 import dev.renga.devfs.BlockDevice;
 import dev.renga.devfs.CharDevice;
 import dev.renga.devfs.InputEvent;
 import dev.renga.testkit.OutsideProgram;
+import jakarta.json.JsonObject;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
@@ -101,6 +104,50 @@ class DevfsCommandsTest {
     List<String> command = new ArrayList<>(List.of(arguments));
     command.add(Files.write(folder.resolve("image"), image).toString());
     return OutsideProgram.require(program, "coreutils").run(command.toArray(String[]::new));
+  }
+
+  @Test
+  void benchReadsWithoutWritingAndItsFiguresAgree() throws Exception {
+    JsonObject result =
+        console
+            .json("devfs:bench raw --depth 3 --block 8K --seconds 0.3 --warm-up 0")
+            .asJsonObject();
+    double iops = result.getJsonNumber("iops").doubleValue();
+    assertThat(iops * result.getJsonNumber("seconds").doubleValue())
+        .isCloseTo(result.getInt("requests"), within(1 + iops / 500));
+    assertThat(result.getJsonNumber("mibPerSecond").doubleValue())
+        .isCloseTo(iops / 128, within(0.01));
+    assertThat(result.getJsonNumber("p50Micros").doubleValue())
+        .isPositive()
+        .isLessThanOrEqualTo(result.getJsonNumber("p99Micros").doubleValue());
+    assertThat(dirty).isFalse();
+  }
+
+  @Test
+  void benchRefusesWhatTheDiskCannotDo() {
+    Map.of(
+            "raw --depth 0", "from 1 to 1024",
+            "raw --block 1000", "512-byte blocks",
+            "raw --block 4M", "larger than",
+            "raw --block 1M --depth 1024", "at most 256 MiB",
+            "raw --seconds 0", "more than 0 seconds",
+            "/dev/null", "not a block device")
+        .forEach(
+            (line, reason) ->
+                assertThatThrownBy(() -> console.run("devfs:bench " + line))
+                    .hasMessageContaining(reason));
+  }
+
+  @Test
+  void quantilesAreWithinAHundredthOfTheSortedTimes() {
+    long[] times =
+        new Random(3).doubles(5000).mapToLong(x -> (long) Math.exp(30 * x)).sorted().toArray();
+    Latencies latencies = new Latencies();
+    Arrays.stream(times).forEach(latencies::add);
+    for (int percent = 1; percent <= 100; percent++) {
+      double exact = times[(int) Math.ceil(percent / 100.0 * times.length) - 1];
+      assertThat(latencies.quantile(percent / 100.0)).isCloseTo(exact, within(exact / 100));
+    }
   }
 
   @Test
