@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.renga.devfs.BlockHandle;
+import dev.renga.devfs.BlockQueue;
 import dev.renga.hardware.DeviceGoneException;
 import dev.renga.itests.fixture.Board;
 import dev.renga.itests.fixture.CheckedLoad;
@@ -16,6 +17,7 @@ import dev.renga.manager.NodeEvent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.FutureTask;
@@ -106,6 +108,28 @@ class LyingDeviceIT {
       ByteBuffer into = ByteBuffer.allocate(4096);
       assertThatThrownBy(() -> disk.read(into)).isInstanceOf(IOException.class);
       assertThat(into.array()).containsOnly(0);
+    }
+    assertThat(firstFailure()).contains("device");
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"FALSE_ID", "FALSE_LENGTH", "VANISH"})
+  void queuedRequestsFailOnceTheDeviceHasLetGoOfTheirBuffers(Fault fault) throws Exception {
+    try (BlockHandle disk = renga.devfs().openBlock(DISK);
+        BlockQueue queue = disk.openQueue(4, 4096)) {
+      device.inject(Fault.STALL);
+      for (int slot = 0; slot < 4; slot++) {
+        queue.read(slot, 0, 4096);
+      }
+      queue.submit();
+      long resets = device.resets();
+      device.inject(fault);
+      device.clear(Fault.STALL);
+      assertThat(queue.reap(new int[4], Duration.ofMinutes(1))).isEqualTo(4);
+      assertThat(fault == Fault.VANISH || device.resets() > resets).as("it was reset").isTrue();
+      for (int slot = 0; slot < 4; slot++) {
+        assertThat(queue.failure(slot)).isInstanceOf(DeviceGoneException.class);
+      }
     }
     assertThat(firstFailure()).contains("device");
   }
