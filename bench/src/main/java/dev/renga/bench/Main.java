@@ -2,6 +2,7 @@ package dev.renga.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.renga.bench.io.IoBenchmark;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -16,6 +17,7 @@ public final class Main {
 
   private static Map<String, Benchmark> benchmarks() {
     Map<String, Benchmark> all = new TreeMap<>();
+    all.put("io", new IoBenchmark());
     return all;
   }
 
