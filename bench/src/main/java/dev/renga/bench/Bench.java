@@ -1,5 +1,8 @@
 package dev.renga.bench;
 
+import java.io.File;
+import java.util.regex.Pattern;
+
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -73,10 +76,25 @@ public final class Bench implements AutoCloseable {
     }
   }
 
+  /** The Java that runs the benchmarks. */
+  public static String javaProgram() {
+    return Path.of(System.getProperty("java.home"), "bin", "java").toString();
+  }
+
+  /** The jar of one of the module's dependencies, by its artifact's name. */
+  public static Path library(String artifact) {
+    return Pattern.compile(File.pathSeparator)
+        .splitAsStream(System.getProperty("java.class.path"))
+        .map(Path::of)
+        .filter(jar -> jar.getFileName().toString().matches(Pattern.quote(artifact) + "-\\d.*"))
+        .findFirst()
+        .orElseThrow();
+  }
+
   /** The command that runs a class of the benchmarks in a JVM of its own. */
   public static List<String> java(List<String> jvmOptions, Class<?> main, Object... arguments) {
     List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.add(javaProgram());
     command.addAll(jvmOptions);
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
     Arrays.stream(arguments).map(String::valueOf).forEach(command::add);

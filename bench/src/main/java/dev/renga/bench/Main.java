@@ -1,4 +1,7 @@
 package dev.renga.bench;
+import dev.renga.bench.attach.AttachBenchmark;
+import dev.renga.bench.boot.BootBenchmark;
+import dev.renga.bench.update.UpdateBenchmark;
 
 import static java.util.Objects.requireNonNull;
 
@@ -18,6 +21,9 @@ public final class Main {
   private static Map<String, Benchmark> benchmarks() {
     Map<String, Benchmark> all = new TreeMap<>();
     all.put("io", new IoBenchmark());
+    all.put("attach", new AttachBenchmark());
+    all.put("boot", new BootBenchmark());
+    all.put("update", new UpdateBenchmark());
     return all;
   }
 
