@@ -1,14 +1,14 @@
 package dev.renga.bench;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.felix.framework.Felix;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleException;
 import org.osgi.framework.Constants;
-import org.apache.felix.framework.Felix;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
 
 /** A Felix with none of Renga's services, for baselines. */
 public final class BareFelix implements AutoCloseable {

@@ -1,8 +1,6 @@
 package dev.renga.bench;
 
 import java.io.File;
-import java.util.regex.Pattern;
-
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -15,6 +13,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** One benchmark's options, scratch folder, outside programs and report. */

@@ -1,11 +1,11 @@
 package dev.renga.bench;
-import dev.renga.bench.attach.AttachBenchmark;
-import dev.renga.bench.boot.BootBenchmark;
-import dev.renga.bench.update.UpdateBenchmark;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.renga.bench.attach.AttachBenchmark;
+import dev.renga.bench.boot.BootBenchmark;
 import dev.renga.bench.io.IoBenchmark;
+import dev.renga.bench.update.UpdateBenchmark;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -2,13 +2,13 @@ package dev.renga.bench.attach;
 
 import dev.renga.bench.Bench;
 import dev.renga.bench.Benchmark;
-import java.util.concurrent.Callable;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
 import dev.renga.bench.Rounds;
 import dev.renga.bench.Target;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
 
 /** Options: {@code rounds}, and {@code equinox-rounds}, of which each takes long. */
 public final class AttachBenchmark implements Benchmark {

@@ -1,16 +1,14 @@
 package dev.renga.bench.attach;
 
 import dev.renga.bench.BareFelix;
-
 import dev.renga.bench.Bench;
-import org.osgi.framework.BundleContext;
-import org.osgi.framework.FrameworkUtil;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
+import org.osgi.framework.BundleContext;
+import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceReference;
-
 import org.osgi.service.device.Constants;
 import org.osgi.service.device.Device;
 import org.osgi.service.device.Driver;

@@ -1,12 +1,12 @@
 package dev.renga.bench.attach;
 
-import dev.renga.node.Attributes;
-import dev.renga.manager.DeviceManager;
 import dev.renga.embedded.InProcess;
-import java.util.Map;
+import dev.renga.manager.DeviceManager;
+import dev.renga.node.Attributes;
 import dev.renga.node.NodeSpec;
-import java.nio.file.Path;
 import dev.renga.roster.Rule;
+import java.nio.file.Path;
+import java.util.Map;
 import java.util.Set;
 
 /** Registers the drivers with the roster, and then the nodes. */

@@ -1,18 +1,17 @@
 package dev.renga.bench.boot;
 
 import dev.renga.bench.BareFelix;
-
-import java.util.ArrayList;
 import dev.renga.bench.Bench;
 import dev.renga.bench.Benchmark;
-import java.util.concurrent.Callable;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
 import dev.renga.bench.Rounds;
-import java.util.stream.Stream;
 import dev.renga.bench.Target;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 
 /** Option: {@code rounds}. It needs GNU time. */
 public final class BootBenchmark implements Benchmark {
@@ -67,7 +66,8 @@ public final class BootBenchmark implements Benchmark {
 
     double[] seconds = Rounds.medians(bench.option("rounds", 15), both);
     bench.compare("time", seconds[0], seconds[1], "s", Target.atMost(1.3));
-    bench.compare("peak resident memory", renga.memory(), stock.memory(), "MiB", Target.atMost(1.6));
+    bench.compare(
+        "peak resident memory", renga.memory(), stock.memory(), "MiB", Target.atMost(1.6));
   }
 
   /** Felix's own launcher and Gogo's own shell, set to run one command and stop. */
@@ -80,7 +80,8 @@ public final class BootBenchmark implements Benchmark {
       Files.copy(jar, bundles.resolve(jar.getFileName()));
     }
     Path settings =
-        Files.writeString(bench.scratch("felix.properties"), "felix.auto.deploy.action=install,start");
+        Files.writeString(
+            bench.scratch("felix.properties"), "felix.auto.deploy.action=install,start");
     return List.of(
         Bench.javaProgram(),
         "-Dfelix.config.properties=" + settings.toUri(),

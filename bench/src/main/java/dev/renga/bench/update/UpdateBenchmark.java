@@ -1,30 +1,30 @@
 package dev.renga.bench.update;
 
-import dev.renga.bench.BareFelix;
+import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
+import dev.renga.bench.BareFelix;
 import dev.renga.bench.Bench;
 import dev.renga.bench.Benchmark;
+import dev.renga.bench.Rounds;
+import dev.renga.bench.Target;
 import dev.renga.devfs.BlockHandle;
-import org.osgi.framework.Bundle;
-import org.osgi.framework.BundleException;
+import dev.renga.embedded.InProcess;
+import dev.renga.manager.DeviceManager;
 import java.io.ByteArrayInputStream;
 import java.nio.ByteBuffer;
-import java.util.concurrent.Callable;
-import java.util.concurrent.CountDownLatch;
-import dev.renga.manager.DeviceManager;
 import java.nio.file.Files;
-import java.util.concurrent.FutureTask;
-import dev.renga.embedded.InProcess;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import dev.renga.bench.Rounds;
 import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
-import dev.renga.bench.Target;
-import static java.util.Objects.requireNonNull;
+import org.osgi.framework.Bundle;
+import org.osgi.framework.BundleException;
 
 /** Option: {@code rounds}, the number of updates. As many again warm both sides up first. */
 public final class UpdateBenchmark implements Benchmark {

@@ -19,6 +19,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
 import org.jspecify.annotations.Nullable;
 
 /** Loads a candidate, calls its entry point, and takes in the answer. */
@@ -53,13 +54,13 @@ final class Attacher {
           return true;
         };
     engine.jobs.submit(
-        job ->
-            engine.workers.call(
+        () ->
+            engine.workers.callHere(
                 "starting its bundle",
                 engine.settings.timeLimitOf(candidate),
                 load,
                 (unused, error) ->
-                    job.finish(
+                    engine.jobs.finish(
                         () -> {
                           node.loading = false;
                           engine.reconciler.revisit(node);
@@ -85,13 +86,12 @@ final class Attacher {
     node.next = null;
     if (loaded != null) {
       engine.jobs.submit(
-          job ->
-              engine.workers.execute(
-                  () -> {
-                    engine.workers.await(
-                        "releasing the driver", engine.settings.timeLimit(), loaded.lease()::close);
-                    job.finish(() -> {});
-                  }));
+          () ->
+              engine.workers.callHere(
+                  "releasing the driver",
+                  engine.settings.timeLimit(),
+                  Executors.callable(loaded.lease()::close),
+                  (unused, error) -> engine.jobs.finish(() -> {})));
     }
   }
 
@@ -113,21 +113,18 @@ final class Attacher {
     Context context = new Context(engine, attachment);
     Callable<Boolean> attach =
         () -> {
-          loaded.lease().driver().attach(context);
+          if (!attachment.isLeaving()) {
+            loaded.lease().driver().attach(context);
+          }
           return true;
         };
     engine.jobs.submit(
-        job -> {
-          if (attachment.isLeaving()) {
-            job.finish(() -> answered(attachment, context, null));
-          } else {
-            engine.workers.call(
+        () ->
+            engine.workers.callHere(
                 "attach",
                 limit,
                 attach,
-                (unused, error) -> job.finish(() -> answered(attachment, context, error)));
-          }
-        });
+                (unused, error) -> engine.jobs.finish(() -> answered(attachment, context, error))));
   }
 
   /** The attachment has released everything. */

@@ -51,7 +51,7 @@ final class Attachment {
   boolean suspended;
 
   /** Why it is being detached; null while it is not. */
-  @Nullable String leavingBecause;
+  volatile @Nullable String leavingBecause;
 
   /** Whether the teardown has been handed to a worker. */
   boolean tearingDown;

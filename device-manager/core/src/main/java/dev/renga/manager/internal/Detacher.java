@@ -105,15 +105,13 @@ final class Detacher {
     }
     attachment.tearingDown = true;
     engine.jobs.submit(
-        job ->
-            engine.workers.execute(
-                () -> {
-                  try {
-                    attachment.holdings.tearDown(reason, attachment.lease);
-                  } finally {
-                    job.finish(() -> gone(attachment, reason));
-                  }
-                }));
+        () -> {
+          try {
+            attachment.holdings.tearDown(reason, attachment.lease);
+          } finally {
+            engine.jobs.finish(() -> gone(attachment, reason));
+          }
+        });
   }
 
   /** Marks the attachments and all that rests on them as leaving, and returns the newly marked. */

@@ -11,7 +11,7 @@ final class Engine implements AutoCloseable {
   final Tree tree;
   final Loop loop = new Loop(this::afterEachTask);
   final Workers workers = new Workers(loop);
-  final Jobs jobs = new Jobs(loop);
+  final Jobs jobs = new Jobs(loop, workers);
   final Events events = new Events(workers);
   final Reconciler reconciler = new Reconciler(this);
   final Suppliers suppliers = new Suppliers(reconciler::revisit);

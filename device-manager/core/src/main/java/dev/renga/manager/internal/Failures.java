@@ -10,7 +10,6 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
 
 /** Records what went wrong, tells the user once, and times the retries. */
@@ -26,7 +25,7 @@ final class Failures {
   private static final int MAX_REASON_LENGTH = 1000;
 
   private final Engine engine;
-  private final Map<Attachment, Future<?>> heldBack = new HashMap<>();
+  private final Map<Attachment, Loop.Timer> heldBack = new HashMap<>();
   private int timers;
 
   Failures(Engine engine) {
@@ -130,7 +129,7 @@ final class Failures {
   /** Wipes a candidate's record, so that it is tried afresh if the slot comes to it. */
   void forgive(Trial trial) {
     if (trial.retry != null) {
-      trial.retry.cancel(false);
+      trial.retry.cancel();
       trial.retry = null;
       timers--;
     }

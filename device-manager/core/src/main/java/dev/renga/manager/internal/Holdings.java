@@ -238,8 +238,9 @@ final class Holdings {
       open = false;
       serving = false;
     }
-    runAll("failing its pending calls", take(aborts));
+    // An abort that is under way goes from the top down, and must not be overtaken.
     earlyAborts().ifPresent(CompletableFuture::join);
+    runAll("failing its pending calls", take(aborts));
     if (!drain()) {
       supervisor.doubt();
     }

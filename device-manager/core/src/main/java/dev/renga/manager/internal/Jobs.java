@@ -3,57 +3,50 @@ package dev.renga.manager.internal;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
-import java.util.concurrent.Future;
-import java.util.function.Consumer;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The loads, attaches and detaches under way. Only a few start at once, so that a large tree does
- * not become as many threads; slow ones stop counting, so that they hold up no other.
+ * The loads, attaches and detaches under way. A few lanes work through them, so that a large tree
+ * does not become as many threads; a slow lane stops counting, so that it holds up no other job.
  */
 final class Jobs {
   private static final int AT_ONCE = 4;
   private static final Duration SLOW = Duration.ofMillis(50);
 
   private final Loop loop;
-  private final Queue<Consumer<Job>> queue = new ArrayDeque<>();
-  private @Nullable Future<?> nextRound;
+  private final Executor workers;
+  private final Queue<Runnable> queue = new ArrayDeque<>();
+  private boolean roundIsTimed;
   private long round;
-  private int startedThisRound;
+  private int lanesThisRound;
   private int unfinished;
   private long everSubmitted;
 
-  /** One piece of work that has started. */
-  final class Job {
-    private final long startedIn = round;
+  Jobs(Loop loop, Executor workers) {
+    this.loop = loop;
+    this.workers = workers;
+  }
 
-    /** From any thread, once: ends the job and has the loop take in its result. */
-    void finish(Runnable result) {
-      loop.post(
-          () -> {
-            unfinished--;
-            if (startedIn == round) {
-              startedThisRound--;
-            }
-            try {
-              result.run();
-            } finally {
-              startSome();
-            }
-          });
+  /** Queues work for a worker. It must lead to one {@link #finish}, even if it never returns. */
+  void submit(Runnable work) {
+    unfinished++;
+    everSubmitted++;
+    queue.add(work);
+    if (lanesThisRound < AT_ONCE) {
+      addLane();
+    } else {
+      timeRound();
     }
   }
 
-  Jobs(Loop loop) {
-    this.loop = loop;
-  }
-
-  /** Queues work. The starter runs on the loop, and hands its job to a worker. */
-  void submit(Consumer<Job> starter) {
-    unfinished++;
-    everSubmitted++;
-    queue.add(starter);
-    startSome();
+  /** From any thread: ends a job, and has the loop take in its result. */
+  void finish(Runnable result) {
+    loop.takeTurn(
+        () -> {
+          unfinished--;
+          result.run();
+        });
   }
 
   boolean isIdle() {
@@ -65,21 +58,50 @@ final class Jobs {
     return everSubmitted;
   }
 
-  private void startSome() {
-    while (startedThisRound < AT_ONCE && !queue.isEmpty()) {
-      startedThisRound++;
-      queue.remove().accept(new Job());
+  private void addLane() {
+    lanesThisRound++;
+    workers.execute(new Lane());
+  }
+
+  private void timeRound() {
+    if (!roundIsTimed) {
+      roundIsTimed = true;
+      loop.after(SLOW, this::nextRound);
     }
-    if (!queue.isEmpty() && nextRound == null) {
-      nextRound =
-          loop.after(
-              SLOW,
-              () -> {
-                nextRound = null;
-                round++;
-                startedThisRound = 0;
-                startSome();
-              });
+  }
+
+  private void nextRound() {
+    roundIsTimed = false;
+    round++;
+    lanesThisRound = 0;
+    while (lanesThisRound < Math.min(AT_ONCE, queue.size())) {
+      addLane();
+    }
+    if (queue.size() > lanesThisRound) {
+      timeRound();
+    }
+  }
+
+  private final class Lane implements Runnable {
+    private final long startedIn = round;
+    private @Nullable Runnable work;
+
+    @Override
+    public void run() {
+      while (loop.takeTurn(this::takeWork) && work != null) {
+        try {
+          work.run();
+        } catch (RuntimeException | Error e) {
+          Loop.report(e);
+        }
+      }
+    }
+
+    private void takeWork() {
+      work = startedIn == round ? queue.poll() : null;
+      if (work == null && startedIn == round) {
+        lanesThisRound--;
+      }
     }
   }
 }

@@ -184,9 +184,8 @@ public final class Manager implements DeviceManager, AutoCloseable {
     @Override
     public void evict(Provider provider) {
       CompletableFuture<Boolean> done = new CompletableFuture<>();
-      Future<?> task =
-          engine.loop.after(
-              Duration.ZERO,
+      boolean posted =
+          engine.loop.post(
               () -> {
                 Collection<Attachment> attachments = engine.attacher.of(provider);
                 attachments.forEach(attachment -> attachment.node.rankingIsStale = true);
@@ -195,7 +194,7 @@ public final class Manager implements DeviceManager, AutoCloseable {
                 Detacher.whenAllGone(attachments, () -> done.complete(true));
               });
       // The bundle stops whatever we do, so an interrupt must not cut its drivers' flush short.
-      if (!task.isCancelled()
+      if (posted
           && !done.completeOnTimeout(false, EVICT_WITHIN.toSeconds(), TimeUnit.SECONDS).join()) {
         LOG.log(
             Level.WARNING,

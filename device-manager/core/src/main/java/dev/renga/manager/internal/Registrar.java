@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
-import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -150,7 +149,7 @@ final class Registrar {
               engine.topology.remove(node, vanished, complete);
             }
           };
-      if (strikeOut(this) || engine.loop.after(Duration.ZERO, removal).isCancelled()) {
+      if (strikeOut(this) || !engine.loop.post(removal)) {
         done.complete(null);
       }
       return done.minimalCompletionStage();

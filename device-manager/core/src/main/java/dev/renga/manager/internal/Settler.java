@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the moments when nothing is pending, and does what waits for them. */
@@ -27,8 +26,8 @@ final class Settler {
   private final Engine engine;
   private final List<CompletableFuture<Boolean>> waiters = new ArrayList<>();
   private final List<Runnable> whenJobsEnd = new ArrayList<>();
-  private final Map<String, Future<?>> successorTimers = new HashMap<>();
-  private @Nullable Future<?> numberTimer;
+  private final Map<String, Loop.Timer> successorTimers = new HashMap<>();
+  private Loop.@Nullable Timer numberTimer;
   private long jobsSeen;
   private boolean disturbed = true;
   private boolean askingSource;
@@ -65,7 +64,7 @@ final class Settler {
 
   /** The node's entries may now be waiting for a successor. */
   void retired(String path) {
-    Future<?> earlier =
+    Loop.Timer earlier =
         successorTimers.put(
             path,
             engine.loop.after(
@@ -77,7 +76,7 @@ final class Settler {
                   }
                 }));
     if (earlier != null) {
-      earlier.cancel(false);
+      earlier.cancel();
     }
   }
 
@@ -137,7 +136,7 @@ final class Settler {
     // A successor cannot attach while the system is suspended.
     if (engine.power.isRunning() || engine.power.isOff()) {
       engine.publisher.dropRetired(path -> true);
-      successorTimers.values().forEach(timer -> timer.cancel(false));
+      successorTimers.values().forEach(Loop.Timer::cancel);
       successorTimers.clear();
     }
     served.forEach(waiter -> waiter.complete(true));
@@ -146,7 +145,7 @@ final class Settler {
 
   private void assignNumbers() {
     if (numberTimer != null) {
-      numberTimer.cancel(false);
+      numberTimer.cancel();
       numberTimer = null;
     }
     engine.publisher.assignNumbers(engine.tree::compare);

@@ -3,7 +3,6 @@ package dev.renga.manager.internal;
 import dev.renga.manager.NodeState;
 import dev.renga.roster.Candidate;
 import java.util.List;
-import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +24,7 @@ final class Trial {
   int failures;
 
   /** The timer of the next retry. */
-  @Nullable Future<?> retry;
+  Loop.@Nullable Timer retry;
 
   /** Whether the back-off is over, so that the failed driver has the slot again. */
   boolean due;

@@ -2,11 +2,12 @@ package dev.renga.manager.internal;
 
 import dev.renga.driver.Action;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Future;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -27,6 +28,10 @@ final class Workers implements Executor, AutoCloseable {
           new SynchronousQueue<>(),
           body -> daemon("renga-worker", body),
           (task, unused) -> daemon("renga-worker", task).start());
+
+  private final Map<Call<?>, Thread> running = new ConcurrentHashMap<>();
+  private Loop.@Nullable Timer sweep;
+  private long sweepAt;
 
   /** Hears how a call ended: with a value, with an error, or with {@link Overdue}. */
   @FunctionalInterface
@@ -76,6 +81,11 @@ final class Workers implements Executor, AutoCloseable {
     pool.execute(new Call<>(what, limit, code, listener));
   }
 
+  /** As {@link #call}, on this worker, which is lost for as long as the code is stuck. */
+  <T> void callHere(String what, Duration limit, Callable<T> code, Listener<T> listener) {
+    new Call<>(what, limit, code, listener).run();
+  }
+
   /** As {@link #call}, and waits. Not for the loop. Returns what went wrong, if anything. */
   Optional<Throwable> await(String what, Duration limit, Action code) {
     CompletableFuture<Optional<Throwable>> outcome = new CompletableFuture<>();
@@ -95,11 +105,38 @@ final class Workers implements Executor, AutoCloseable {
     pool.shutdown();
   }
 
+  /** One timer serves all calls, so that a call which ends in time wakes no thread. */
+  private synchronized void watch(long deadline) {
+    if (sweep == null || deadline - sweepAt < 0) {
+      if (sweep != null) {
+        sweep.cancel();
+      }
+      sweepAt = deadline;
+      sweep = loop.after(Duration.ofNanos(deadline - System.nanoTime()), this::abandonOverdue);
+    }
+  }
+
+  private void abandonOverdue() {
+    synchronized (this) {
+      sweep = null;
+    }
+    running.forEach(
+        (call, thread) -> {
+          if (call.deadline - System.nanoTime() > 0) {
+            watch(call.deadline);
+          } else {
+            running.remove(call);
+            call.abandon(thread);
+          }
+        });
+  }
+
   private final class Call<T> implements Runnable {
     private final String what;
     private final Duration limit;
     private final Callable<T> code;
     private final Listener<T> listener;
+    private long deadline;
     private boolean ended;
     private @Nullable Overdue overdue;
 
@@ -112,8 +149,9 @@ final class Workers implements Executor, AutoCloseable {
 
     @Override
     public void run() {
-      Thread thread = Thread.currentThread();
-      Future<?> watch = loop.after(limit, () -> abandon(thread));
+      deadline = System.nanoTime() + limit.toNanos();
+      running.put(this, Thread.currentThread());
+      watch(deadline);
       T value = null;
       Throwable error = null;
       try {
@@ -121,7 +159,7 @@ final class Workers implements Executor, AutoCloseable {
       } catch (Throwable thrown) {
         error = thrown;
       }
-      watch.cancel(false);
+      running.remove(this);
       Overdue late;
       synchronized (this) {
         late = overdue;
