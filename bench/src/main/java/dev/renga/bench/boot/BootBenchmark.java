@@ -70,7 +70,7 @@ public final class BootBenchmark implements Benchmark {
         "peak resident memory", renga.memory(), stock.memory(), "MiB", Target.atMost(1.6));
   }
 
-  /** Felix's own launcher and Gogo's own shell, set to run one command and stop. */
+  /** Felix's own launcher and Gogo's own shell, which stops at the end of its input. */
   private static List<String> stockFelix(Bench bench) throws IOException {
     Path bundles = Files.createDirectory(bench.scratch("bundle"));
     List<Path> jars = new ArrayList<>(List.of(Bench.library("org.apache.felix.gogo.shell")));
@@ -83,9 +83,12 @@ public final class BootBenchmark implements Benchmark {
         Files.writeString(
             bench.scratch("felix.properties"), "felix.auto.deploy.action=install,start");
     return List.of(
+        "sh",
+        "-c",
+        "echo lb | \"$@\"",
+        "sh",
         Bench.javaProgram(),
         "-Dfelix.config.properties=" + settings.toUri(),
-        "-Dgosh.args=-q -c lb",
         "-jar",
         Bench.library("org.apache.felix.main").toString(),
         "-b",
