@@ -2,9 +2,12 @@ package dev.renga.manager;
 
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
+import dev.renga.roster.Registration;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -49,6 +52,15 @@ public interface DeviceManager {
 
   /** The last 1,000 events, oldest first. */
   List<NodeEvent> events();
+
+  /**
+   * Reports the register accesses, interrupts and requests of the drivers on some nodes, present
+   * and future, until the registration is closed or the calling bundle stops. Both arguments are
+   * called on the drivers' threads, and must be quick. If either throws, the trace ends.
+   *
+   * @param nodes picks nodes by their paths
+   */
+  Registration trace(Predicate<String> nodes, Consumer<TraceEvent> listener);
 
   /**
    * Suspends every driver, children and consumers first, and waits for that. Until {@link #resume},

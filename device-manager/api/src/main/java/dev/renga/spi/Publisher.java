@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ConsumerType;
 import org.osgi.annotation.versioning.ProviderType;
 
@@ -56,8 +57,19 @@ public interface Publisher {
    *
    * @param timeLimit how long one call into the device may take
    * @param onFault hears of a call that threw what it should not, or took too long
+   * @param trace hears of requests; null for a device that is on no node
    */
-  record Owner(String driver, String node, Duration timeLimit, Consumer<Throwable> onFault) {}
+  record Owner(
+      String driver,
+      String node,
+      Duration timeLimit,
+      Consumer<Throwable> onFault,
+      @Nullable RequestTrace trace) {
+    /** An owner whose requests are never traced. */
+    public Owner(String driver, String node, Duration timeLimit, Consumer<Throwable> onFault) {
+      this(driver, node, timeLimit, onFault, null);
+    }
+  }
 
   /** One driver's tenure of an entry. */
   @ProviderType

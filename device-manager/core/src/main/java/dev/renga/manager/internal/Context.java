@@ -37,6 +37,7 @@ final class Context implements DriverContext {
   private final Attributes attributes;
   private final Holdings holdings;
   private final Registrar registrar;
+  private final Traces.Tap tap;
   private final RegisterActivity activity = new RegisterActivity();
   private Interfaces offers = Interfaces.NONE;
   private boolean attaching = true;
@@ -47,6 +48,7 @@ final class Context implements DriverContext {
     spec = attachment.node.spec;
     attributes = attachment.node.attributes;
     holdings = attachment.holdings;
+    tap = engine.traces.new Tap(attachment.node.path);
     registrar = new Registrar(engine, attachment.node, attachment);
   }
 
@@ -102,7 +104,7 @@ final class Context implements DriverContext {
   public Registers registers(int index) throws UnusableDeviceException {
     MemoryWindow window = pick(spec.memory(), index, "register window " + index);
     holdings.checkOpen();
-    return new WindowRegisters(bus(AddressSpace.class), window, holdings, activity);
+    return new WindowRegisters(bus(AddressSpace.class), window, holdings, activity, tap, index);
   }
 
   @Override
@@ -117,7 +119,11 @@ final class Context implements DriverContext {
     InterruptController controller = require(interrupt.controllerNode(), InterruptController.class);
     ThreadedInterrupt service =
         new ThreadedInterrupt(
-            engine.workers, holdings.timeLimit(), handler, new StormDetector(activity), this::fail);
+            engine.workers,
+            holdings.timeLimit(),
+            tap.around(index, handler),
+            new StormDetector(activity),
+            this::fail);
     InterruptLine line = controller.connect(interrupt.cells(), service::raised);
     service.connected(line);
     try {
@@ -175,7 +181,7 @@ final class Context implements DriverContext {
   @Override
   public Publication publish(String path, Device device) {
     Publisher.Owner owner =
-        new Publisher.Owner(attachment.driver, path(), holdings.timeLimit(), this::fail);
+        new Publisher.Owner(attachment.driver, path(), holdings.timeLimit(), this::fail, tap);
     Publisher.Binding binding = engine.publisher.bind(owner, path, device);
     if (holdings.add(binding)) {
       engine.loop.post(engine.settler::published);

@@ -22,6 +22,7 @@ final class Engine implements AutoCloseable {
   final Power power = new Power(this);
   final Settler settler = new Settler(this);
   final StackedNodes stacked = new StackedNodes(this);
+  final Traces traces = new Traces();
   volatile Settings settings;
 
   Engine(DriverSource source, Publisher publisher, Attributes rootAttributes, Settings settings) {

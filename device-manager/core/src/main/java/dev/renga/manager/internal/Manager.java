@@ -5,6 +5,7 @@ import dev.renga.manager.NodeEvent;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeListener;
 import dev.renga.manager.PowerException;
+import dev.renga.manager.TraceEvent;
 import dev.renga.node.Attributes;
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
@@ -24,6 +25,8 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The device manager over a source of drivers and a devfs. Thread-safe. */
@@ -116,6 +119,11 @@ public final class Manager implements DeviceManager, AutoCloseable {
   @Override
   public List<NodeEvent> events() {
     return engine.events.recent();
+  }
+
+  @Override
+  public Registration trace(Predicate<String> nodes, Consumer<TraceEvent> listener) {
+    return engine.traces.add(nodes, listener);
   }
 
   @Override

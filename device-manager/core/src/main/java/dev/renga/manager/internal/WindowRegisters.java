@@ -14,13 +14,22 @@ final class WindowRegisters implements Registers {
   private final MemoryWindow window;
   private final Holdings holdings;
   private final RegisterActivity activity;
+  private final Traces.Tap tap;
+  private final int index;
 
   WindowRegisters(
-      AddressSpace space, MemoryWindow window, Holdings holdings, RegisterActivity activity) {
+      AddressSpace space,
+      MemoryWindow window,
+      Holdings holdings,
+      RegisterActivity activity,
+      Traces.Tap tap,
+      int index) {
     this.space = space;
     this.window = window;
     this.holdings = holdings;
     this.activity = activity;
+    this.tap = tap;
+    this.index = index;
   }
 
   @Override
@@ -32,12 +41,20 @@ final class WindowRegisters implements Registers {
   public long read(long offset, int width) throws IOException {
     long value = space.read(address(offset, width), width);
     activity.read(value);
+    if (tap.isOn()) {
+      tap.access(false, index, offset, width, value);
+    }
     return value;
   }
 
   @Override
   public void write(long offset, int width, long value) throws IOException {
-    space.write(address(offset, width), width, value);
+    long address = address(offset, width);
+    // Reported first, so that it comes before the interrupt that it causes.
+    if (tap.isOn()) {
+      tap.access(true, index, offset, width, value);
+    }
+    space.write(address, width, value);
     activity.wrote();
   }
 

@@ -4,14 +4,19 @@ import dev.renga.manager.DeviceManager;
 import dev.renga.manager.NodeEvent;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.PowerException;
+import dev.renga.manager.TraceEvent;
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
+import dev.renga.roster.Registration;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
@@ -26,6 +31,8 @@ public final class BundleDeviceManager implements DeviceManager {
   /** By path, so that a node that is plugged in again and again is kept once. */
   private final Map<String, NodeHandle> registered = new ConcurrentHashMap<>();
 
+  private final Set<Registration> traces = ConcurrentHashMap.newKeySet();
+
   /** For Declarative Services. */
   @Activate
   public BundleDeviceManager(@Reference ManagerComponent component) {
@@ -33,7 +40,8 @@ public final class BundleDeviceManager implements DeviceManager {
   }
 
   @Deactivate
-  void removeNodes() {
+  void letGo() {
+    traces.forEach(Registration::close);
     registered.values().forEach(NodeHandle::remove);
   }
 
@@ -67,6 +75,16 @@ public final class BundleDeviceManager implements DeviceManager {
   @Override
   public List<NodeEvent> events() {
     return manager.events();
+  }
+
+  @Override
+  public Registration trace(Predicate<String> nodes, Consumer<TraceEvent> listener) {
+    Registration trace = manager.trace(nodes, listener);
+    traces.add(trace);
+    return () -> {
+      traces.remove(trace);
+      trace.close();
+    };
   }
 
   @Override

@@ -4,6 +4,7 @@ import dev.renga.devfs.BlockDevice;
 import dev.renga.devfs.BlockFeature;
 import dev.renga.devfs.BlockLane;
 import dev.renga.devfs.BlockLane.Operation;
+import dev.renga.spi.RequestTrace;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +19,7 @@ final class LaneRoute implements Route {
   private final Stack stack;
   private final Tenure bottom;
   private final BlockDevice disk;
-  private final BlockLane lane;
+  private final BlockLane ownLane;
   private final Request[] requests;
   private final Listener listener;
   private final int bufferSize;
@@ -29,6 +30,10 @@ final class LaneRoute implements Route {
   private final QueueMemory reachable;
   private final boolean copies;
 
+  /** The driver's own, or during a trace its stand-in. */
+  private BlockLane lane;
+
+  private boolean traced;
   private int inFlight;
   private @Nullable IOException broken;
   private Deadline stopExpected = Deadline.NEVER;
@@ -42,14 +47,25 @@ final class LaneRoute implements Route {
       Listener listener) {
     this.stack = stack;
     this.lane = lane;
+    ownLane = lane;
     this.requests = requests;
     this.memory = memory;
     this.reachable = reachable;
     this.listener = listener;
     bottom = stack.bottom();
-    disk = bottom.disk();
+    disk = (BlockDevice) bottom.device();
     copies = !memory.equals(reachable);
     bufferSize = memory.view(0).capacity();
+    followTrace();
+  }
+
+  /** Looks once for a batch, so that a request pays nothing. */
+  private void followTrace() {
+    RequestTrace trace = bottom.trace();
+    if ((trace != null) != traced) {
+      traced = !traced;
+      lane = trace == null ? ownLane : Traced.lane(ownLane, requests.length, trace);
+    }
   }
 
   @Override
@@ -150,6 +166,7 @@ final class LaneRoute implements Route {
 
   @Override
   public void collect() {
+    followTrace();
     if (broken == null && bottom.wasRevoked()) {
       giveUp(new IOException("the request was cut short"));
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.renga.devfs.Device;
 import dev.renga.devfs.DeviceHandle;
+import dev.renga.spi.RequestTrace;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -72,7 +73,9 @@ final class OpenTyped<T extends Device> extends OpenHandle implements DeviceHand
     AtomicReference<@Nullable Object> result = new AtomicReference<>();
     run(
         tenure -> {
-          result.set(invoke(method, deviceOf(tenure), arguments));
+          RequestTrace trace = tenure.trace();
+          Traced.Call call = () -> invoke(method, deviceOf(tenure), arguments);
+          result.set(trace == null ? call.run() : Traced.call(trace, method.getName(), call));
           return 0;
         });
     return result.get();
@@ -85,7 +88,7 @@ final class OpenTyped<T extends Device> extends OpenHandle implements DeviceHand
     return type.cast(tenure.device());
   }
 
-  private static @Nullable Object invoke(Method method, Device device, Object[] arguments)
+  static @Nullable Object invoke(Method method, Device device, Object[] arguments)
       throws IOException {
     try {
       return method.invoke(device, arguments);

@@ -67,7 +67,7 @@ final class Stack {
     }
     layers.add(tenure);
     tenure.users().add(user);
-    BlockDevice device = tenure.disk();
+    BlockDevice device = (BlockDevice) tenure.device();
     blockSize = Math.max(blockSize, device.blockSize());
     Optional<BlockWindow> window = device.window();
     if (window.isPresent() && window.get().disk() instanceof OpenBlock below) {

@@ -6,6 +6,7 @@ import dev.renga.devfs.DevfsEntry;
 import dev.renga.devfs.Device;
 import dev.renga.hardware.DeviceGoneException;
 import dev.renga.spi.Publisher;
+import dev.renga.spi.RequestTrace;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
@@ -135,11 +136,19 @@ final class Tenure implements Publisher.Binding {
   }
 
   CharDevice stream() {
-    return (CharDevice) device;
+    RequestTrace trace = trace();
+    return trace == null ? (CharDevice) device : Traced.stream((CharDevice) device, trace);
   }
 
   BlockDevice disk() {
-    return (BlockDevice) device;
+    RequestTrace trace = trace();
+    return trace == null ? (BlockDevice) device : Traced.disk((BlockDevice) device, trace);
+  }
+
+  /** Where to report requests; null unless somebody traces the node just now. */
+  @Nullable RequestTrace trace() {
+    RequestTrace trace = owner.trace();
+    return trace != null && trace.isOn() ? trace : null;
   }
 
   /** Whole-block writes share it; a read-modify-write holds it alone. */
