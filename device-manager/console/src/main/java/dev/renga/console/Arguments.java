@@ -16,26 +16,30 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.felix.service.command.CommandSession;
+import org.apache.felix.service.command.Converter;
+import org.apache.felix.service.command.Function;
 
 /**
  * One call of a command: its words, checked against the {@link Usage}, and where it prints. Values
  * are asked for by the name of their term, such as {@code NODE} or {@code --offset}.
  */
 public final class Arguments {
+  private static final String WHOLE_LINE = ".renga.line";
   private static final Pattern FLAG = Pattern.compile("--.+|-[a-zA-Z?].*", Pattern.DOTALL);
   private static final Pattern SIZE =
       Pattern.compile("(?:0x([0-9a-f]{1,32})|([0-9]{1,32}))(?:([kmgt])(?:i?b)?)?");
   private static final Pattern SECONDS = Pattern.compile("([0-9]{1,9}(?:\\.[0-9]{1,9})?)s?");
 
   private final Usage usage;
-  private final Path directory;
+  private final CommandSession session;
   private final Output out;
   private final Map<String, String> values = new HashMap<>();
   private List<String> repeated = List.of();
 
-  Arguments(Usage usage, List<String> words, Path directory, Output out) {
+  Arguments(Usage usage, List<String> words, CommandSession session, Output out) {
     this.usage = usage;
-    this.directory = directory;
+    this.session = session;
     this.out = out;
     List<String> operands = new ArrayList<>();
     for (Iterator<String> rest = words.iterator(); rest.hasNext() && !has(Usage.HELP); ) {
@@ -168,6 +172,25 @@ public final class Arguments {
     }
   }
 
+  /**
+   * Runs a command line in the caller's session, and throws what that throws.
+   *
+   * @param shown whether its output is printed
+   */
+  public void run(String line, boolean shown) throws Exception {
+    out.flush();
+    if (shown) {
+      Object value = session.execute(line);
+      if (value != null) {
+        session.format(value, Converter.INSPECT).toString().lines().forEach(out::line);
+      }
+    } else {
+      // A redirection applies to one command, and the line may hold several.
+      session.put(WHOLE_LINE, (Function) (same, unused) -> same.execute(line));
+      session.execute(WHOLE_LINE + " > /dev/null");
+    }
+  }
+
   /** A file, relative to the session's folder. */
   public Path file(String term) {
     return resolve(text(term));
@@ -175,7 +198,7 @@ public final class Arguments {
 
   private Path resolve(String file) {
     try {
-      return directory.resolve(file);
+      return session.currentDir().resolve(file);
     } catch (InvalidPathException e) {
       throw error("'" + file + "' is no file name here: " + e.getReason());
     }

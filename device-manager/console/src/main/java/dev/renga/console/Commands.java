@@ -99,7 +99,7 @@ public abstract class Commands implements Function {
   public final @Nullable Object execute(CommandSession session, List<Object> words) {
     Usage usage = usage();
     try (Output out = new Output(session)) {
-      Arguments arguments = new Arguments(usage, texts(usage, words), session.currentDir(), out);
+      Arguments arguments = new Arguments(usage, texts(usage, words), session, out);
       if (arguments.has(Usage.HELP)) {
         usage.print(out);
       } else {

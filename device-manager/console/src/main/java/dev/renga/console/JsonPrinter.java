@@ -43,7 +43,7 @@ final class JsonPrinter {
     }
   }
 
-  private static String format(Object value) {
+  static String format(Object value) {
     StringWriter text = new StringWriter();
     try (JsonGenerator json = GENERATORS.createGenerator(text)) {
       write(value, json);

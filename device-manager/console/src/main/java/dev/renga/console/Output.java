@@ -29,6 +29,7 @@ public final class Output implements AutoCloseable {
   private final ByteArrayOutputStream buffer = new ByteArrayOutputStream();
   private final int columns;
   private String bar = "";
+  private boolean inArray;
 
   /** The next command in the pipeline has stopped reading. */
   static final class ReaderGoneException extends RuntimeException {
@@ -100,6 +101,20 @@ public final class Output implements AutoCloseable {
   /** Prints a value that {@link Json} describes. */
   public void json(Object value) {
     JsonPrinter.print(value, this);
+  }
+
+  /** Prints the next element of an array whose end is not yet known; see {@link #endJsonArray}. */
+  public void jsonElement(Object value) {
+    byte[] bytes = ((inArray ? ",\n" : "[\n") + JsonPrinter.format(value)).getBytes(UTF_8);
+    inArray = true;
+    write(bytes, bytes.length);
+  }
+
+  /** Ends the array of {@link #jsonElement}, which may have none. */
+  public void endJsonArray() {
+    line(inArray ? "" : "[");
+    line("]");
+    inArray = false;
   }
 
   /** Tells a person something on standard error. A script sees nothing. */

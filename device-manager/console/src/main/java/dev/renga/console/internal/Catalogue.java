@@ -14,6 +14,7 @@ final class Catalogue {
           "dev:settle",
           "dev:events",
           "dev:restart",
+          "dev:trace",
           "driver:list",
           "driver:info",
           "driver:disable",
@@ -42,6 +43,7 @@ final class Catalogue {
       case "dev:settle" -> new DevCommands.Settle(name, services);
       case "dev:events" -> new DevCommands.Events(name, services);
       case "dev:restart" -> new DevCommands.Restart(name, services);
+      case "dev:trace" -> new DevTrace(name, services);
       case "driver:list" -> new DriverCommands.Listing(name, services);
       case "driver:info" -> new DriverCommands.Info(name, services);
       case "driver:disable" -> new DriverCommands.Disable(name, services);
