@@ -24,14 +24,22 @@ final class DevTree extends RengaCommand {
   public void tree(
       @Descriptor(
               """
-          [NODE] [--json]
+          [NODE] [--json] [--dot]
                 NODE    show only this node and those beneath it
-                --json  print JSON: the top node, with the others nested as "children"\
+                --json  print JSON: the top node, with the others nested as "children"
+                --dot   print a graph for Graphviz, with arrows to the suppliers\
           """)
           Arguments arguments) {
     Tree tree = services.tree();
     NodeInfo top = tree.top(arguments.find("NODE"));
     Output out = arguments.out();
+    if (arguments.has("--dot")) {
+      if (arguments.wantsJson()) {
+        throw arguments.error("--dot and --json exclude each other");
+      }
+      DotGraph.print(tree.subtree(top), out);
+      return;
+    }
     if (arguments.wantsJson()) {
       out.json(json(tree, top));
       return;
