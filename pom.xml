@@ -28,6 +28,8 @@
     <module>device-manager/testkit</module>
     <module>device-manager/console</module>
     <module>driver-roster</module>
+    <module>web/plugins</module>
+    <module>web/guard</module>
     <module>bus-fdt</module>
     <module>bus-virtio/core</module>
     <module>bus-virtio/testkit</module>
@@ -89,6 +91,16 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>console</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>web</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>web-guard</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

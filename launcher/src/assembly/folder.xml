@@ -104,6 +104,28 @@
         <include>dev.renga:zero</include>
       </includes>
     </dependencySet>
+    <!-- Installed and started only when the web console is asked for. -->
+    <dependencySet>
+      <outputDirectory>bundles/web</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>commons-fileupload:commons-fileupload</include>
+        <include>commons-io:commons-io</include>
+        <include>dev.renga:web</include>
+        <include>dev.renga:web-guard</include>
+        <include>org.apache.felix:org.apache.felix.eventadmin</include>
+        <include>org.apache.felix:org.apache.felix.healthcheck.api</include>
+        <include>org.apache.felix:org.apache.felix.healthcheck.core</include>
+        <include>org.apache.felix:org.apache.felix.healthcheck.webconsoleplugin</include>
+        <include>org.apache.felix:org.apache.felix.http.jetty12</include>
+        <include>org.apache.felix:org.apache.felix.http.servlet-api</include>
+        <include>org.apache.felix:org.apache.felix.inventory</include>
+        <include>org.apache.felix:org.apache.felix.webconsole</include>
+        <include>org.ops4j.pax.logging:pax-logging-api</include>
+        <include>org.owasp.encoder:encoder</include>
+      </includes>
+    </dependencySet>
     <!-- Left for the user to install. -->
     <dependencySet>
       <outputDirectory>extras</outputDirectory>

@@ -55,7 +55,7 @@ final class Arguments {
   }
 
   private static Options bootOptions() {
-    Options options = commonOptions().addOption("c", true, "");
+    Options options = commonOptions().addOption("c", true, "").addOption(null, "web", true, "");
     for (String flag : List.of("version", "daemon")) {
       options.addOption(null, flag, false, "");
     }
@@ -120,7 +120,20 @@ final class Arguments {
     if (line.hasOption("daemon") && !commands.isEmpty()) {
       throw new UsageException("--daemon and -c exclude each other");
     }
-    return new Request.Boot(home(), mode(), commands, machineProperties());
+    Map<String, String> properties = machineProperties();
+    String port = single("web");
+    if (port != null) {
+      properties.put(WebConsole.PORT, port(port));
+    }
+    return new Request.Boot(home(), mode(), commands, properties);
+  }
+
+  private static String port(String given) throws UsageException {
+    String digits = given.strip();
+    if (!digits.matches("[0-9]{1,5}") || Integer.parseInt(digits) > 65535) {
+      throw new UsageException("--web needs a port from 0 to 65535, not " + given);
+    }
+    return digits;
   }
 
   private Mode mode() {

@@ -34,12 +34,13 @@ final class Boot {
 
   /** Runs an instance, and returns its exit status. */
   static int run(Request.Boot request) throws IOException, InterruptedException {
-    Distribution distribution = Distribution.ofLauncher();
+    boolean web = request.properties().containsKey(WebConsole.PORT);
+    Distribution distribution = Distribution.ofLauncher(web);
     try (Home home = Home.take(request.home())) {
       Log.PROCESS.open(request.home().resolve("renga.log"));
       System.setOut(Log.PROCESS.asStream("stdout"));
       System.setErr(Log.PROCESS.asStream("stderr"));
-      return new Boot(request).run(distribution);
+      return new Boot(web ? WebConsole.configure(request) : request).run(distribution);
     }
   }
 
@@ -79,24 +80,39 @@ final class Boot {
     startAll(distribution, Kind.PLATFORM);
     platformLog.listen(system);
     startAll(distribution, Kind.SERVICE);
+    if (distribution.hasWeb()) {
+      startWebConsole(distribution);
+    }
     if (system.registerService(Launch.class, container, null).getReference().getUsingBundles()
         == null) {
       throw new BundleException("cannot boot: the session did not start; see the home's log");
     }
   }
 
+  private void startWebConsole(Distribution distribution) throws BundleException {
+    for (String name : WebConsole.FIRST) {
+      startBundle(Distribution.SCHEME + ":" + name);
+    }
+    startAll(distribution, Kind.WEB);
+    WebConsole.announce(container.getBundleContext());
+  }
+
   private void startAll(Distribution distribution, Kind kind) throws BundleException {
     for (Jar jar : distribution.jars()) {
       if (jar.kind() == kind) {
-        try {
-          container.getBundleContext().getBundle(jar.location()).start(Bundle.START_TRANSIENT);
-        } catch (BundleException e) {
-          throw new BundleException(
-              "cannot start %s (deleting %s restores the distribution's bundles): %s"
-                  .formatted(jar.location(), container.home().resolve("cache"), Lines.describe(e)),
-              e);
-        }
+        startBundle(jar.location());
       }
+    }
+  }
+
+  private void startBundle(String location) throws BundleException {
+    try {
+      container.getBundleContext().getBundle(location).start(Bundle.START_TRANSIENT);
+    } catch (BundleException e) {
+      throw new BundleException(
+          "cannot start %s (deleting %s restores the distribution's bundles): %s"
+              .formatted(location, container.home().resolve("cache"), Lines.describe(e)),
+          e);
     }
   }
 

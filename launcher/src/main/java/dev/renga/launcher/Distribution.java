@@ -31,6 +31,8 @@ final class Distribution extends AbstractURLStreamHandlerService {
     SERVICE("bundles/services"),
     /** Started by the device manager alone. The user may uninstall it. */
     DRIVER("bundles/drivers"),
+    /** Started last. Part of the distribution only under {@code --web}. */
+    WEB("bundles/web"),
     /** A driver that only the user installs. */
     EXTRA("extras");
 
@@ -61,9 +63,14 @@ final class Distribution extends AbstractURLStreamHandlerService {
   }
 
   private final List<Jar> jars = new ArrayList<>();
+  private final boolean withWeb;
 
-  Distribution(Path root) throws IOException {
+  Distribution(Path root, boolean withWeb) throws IOException {
+    this.withWeb = withWeb;
     for (Kind kind : Kind.values()) {
+      if (kind == Kind.WEB && !withWeb) {
+        continue;
+      }
       Path folder = root.resolve(kind.folder);
       if (Files.isDirectory(folder)) {
         for (Path file : jarsIn(folder)) {
@@ -77,13 +84,17 @@ final class Distribution extends AbstractURLStreamHandlerService {
   }
 
   /** The distribution whose {@code lib} folder holds the launcher. */
-  static Distribution ofLauncher() throws IOException {
+  static Distribution ofLauncher(boolean withWeb) throws IOException {
     URL launcher = Distribution.class.getProtectionDomain().getCodeSource().getLocation();
     try {
-      return new Distribution(Path.of(launcher.toURI()).resolve("../..").normalize());
+      return new Distribution(Path.of(launcher.toURI()).resolve("../..").normalize(), withWeb);
     } catch (URISyntaxException e) {
       throw new IOException("cannot find the distribution around " + launcher, e);
     }
+  }
+
+  boolean hasWeb() {
+    return withWeb;
   }
 
   /** The jars, by kind and then by name. */

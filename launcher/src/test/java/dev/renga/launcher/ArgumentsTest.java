@@ -92,6 +92,8 @@ class ArgumentsTest {
     "--machine none --disk-4k b, --disk-4k and --machine none",
     "--qemu-arg -S, needs --machine qemu-riscv",
     "--daemon -c lb, --daemon and -c",
+    "--web http, --web needs a port",
+    "--web 65536, --web needs a port",
     "dev:tree, unexpected argument dev:tree",
     "--home h ctl lb, ctl must be the first",
     "ctl, ctl needs a command",

@@ -99,7 +99,7 @@ class ProvisionerTest {
   private void boot() throws Exception {
     felix = new Felix(Map.of("org.osgi.framework.storage", folder.resolve("cache").toString()));
     felix.init();
-    new Provisioner(felix.getBundleContext(), new Distribution(root)).provision();
+    new Provisioner(felix.getBundleContext(), new Distribution(root, false)).provision();
     felix.start();
   }
 
