@@ -79,6 +79,14 @@ public interface VirtioDevice {
    */
   ReceiveQueue receiveQueue(int index, int buffers, int bytes) throws IOException;
 
+  /**
+   * Sets up a queue of buffers that the device reads when it can; see {@link #queue}.
+   *
+   * @param headerBytes how many zero bytes go ahead of each buffer, in a descriptor of their own
+   * @param bytes the size of each buffer
+   */
+  SendQueue sendQueue(int index, int buffers, int headerBytes, int bytes) throws IOException;
+
   /** Lets the device run. No queue or callback can be added afterwards. */
   void start() throws IOException;
 

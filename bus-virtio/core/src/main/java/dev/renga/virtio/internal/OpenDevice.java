@@ -6,6 +6,7 @@ import dev.renga.driver.UnusableDeviceException;
 import dev.renga.hardware.DmaBuffer;
 import dev.renga.virtio.ReceiveQueue;
 import dev.renga.virtio.RequestQueue;
+import dev.renga.virtio.SendQueue;
 import dev.renga.virtio.SharedQueue;
 import dev.renga.virtio.VirtioDevice;
 import dev.renga.virtio.Virtqueue;
@@ -95,6 +96,12 @@ final class OpenDevice implements VirtioDevice, SplitRing.Owner {
   public ReceiveQueue receiveQueue(int index, int buffers, int bytes) throws IOException {
     SplitRing ring = ring(index, buffers, 1);
     return new Receiver(ring, context.dma(Math.multiplyExact(ring.capacity(), bytes), 16), bytes);
+  }
+
+  @Override
+  public SendQueue sendQueue(int index, int buffers, int headerBytes, int bytes)
+      throws IOException {
+    return new Sender(context, ring(index, buffers, headerBytes > 0 ? 2 : 1), headerBytes, bytes);
   }
 
   @Override
