@@ -45,6 +45,15 @@
     <module>drivers/virtio-block</module>
     <module>drivers/virtio-input</module>
     <module>drivers/virtio-rng</module>
+    <module>drivers/goldfish-rtc</module>
+    <module>drivers/ns16550</module>
+    <module>drivers/pl011</module>
+    <module>drivers/simple-framebuffer</module>
+    <module>drivers/syscon</module>
+    <module>drivers/syscon-poweroff</module>
+    <module>drivers/virtio-console</module>
+    <module>drivers/virtio-gpu</module>
+    <module>drivers/virtio-net</module>
     <module>machines/common</module>
     <module>machines/dtb</module>
     <module>machines/sim</module>
@@ -181,6 +190,51 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>virtio-rng</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>goldfish-rtc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>ns16550</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>pl011</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>simple-framebuffer</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>syscon</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>syscon-poweroff</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>virtio-console</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>virtio-gpu</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>virtio-net</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -142,6 +142,51 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>goldfish-rtc</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>ns16550</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>pl011</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>simple-framebuffer</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>syscon</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>syscon-poweroff</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>virtio-console</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>virtio-gpu</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>virtio-net</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>virtio-rng</artifactId>
       <scope>runtime</scope>
     </dependency>

@@ -88,18 +88,27 @@
       <includes>
         <include>dev.renga:disk-drivers</include>
         <include>dev.renga:fdt</include>
-        <include>dev.renga:gpt</include>
         <include>dev.renga:gic</include>
+        <include>dev.renga:goldfish-rtc</include>
+        <include>dev.renga:gpt</include>
         <include>dev.renga:machine-dtb</include>
         <include>dev.renga:machine-qemu</include>
         <include>dev.renga:machine-sim</include>
         <include>dev.renga:mbr</include>
+        <include>dev.renga:ns16550</include>
         <include>dev.renga:null</include>
+        <include>dev.renga:pl011</include>
         <include>dev.renga:plic</include>
         <include>dev.renga:riscv-intc</include>
+        <include>dev.renga:simple-framebuffer</include>
+        <include>dev.renga:syscon</include>
+        <include>dev.renga:syscon-poweroff</include>
         <include>dev.renga:virtio-block</include>
+        <include>dev.renga:virtio-console</include>
+        <include>dev.renga:virtio-gpu</include>
         <include>dev.renga:virtio-input</include>
         <include>dev.renga:virtio-mmio</include>
+        <include>dev.renga:virtio-net</include>
         <include>dev.renga:virtio-vhost-user</include>
         <include>dev.renga:zero</include>
       </includes>

@@ -27,6 +27,7 @@ final class Catalogue {
           "devfs:write",
           "devfs:sum",
           "devfs:bench",
+          "devfs:screenshot",
           "power:suspend",
           "power:resume",
           "power:off");
@@ -56,6 +57,7 @@ final class Catalogue {
       case "devfs:write" -> new DevfsWrite(name, services);
       case "devfs:sum" -> new DevfsCommands.Sum(name, services);
       case "devfs:bench" -> new DevfsBench(name, services);
+      case "devfs:screenshot" -> new DevfsScreenshot(name, services);
       case "power:suspend" -> new PowerCommands.Suspend(name, services);
       case "power:resume" -> new PowerCommands.Resume(name, services);
       case "power:off" -> new PowerCommands.Off(name, services);

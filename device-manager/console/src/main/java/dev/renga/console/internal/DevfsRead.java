@@ -1,19 +1,15 @@
 package dev.renga.console.internal;
 
 import dev.renga.console.Arguments;
-import dev.renga.console.CommandException;
 import dev.renga.console.Output;
 import dev.renga.console.Text;
 import dev.renga.devfs.InputEvent;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.UUID;
 import org.apache.felix.service.command.Descriptor;
 
 /** {@code devfs:read}. */
@@ -53,7 +49,7 @@ final class DevfsRead extends RengaCommand {
       long wanted = length.orElse(exact && device.isDisk() ? device.room() : DEFAULT_LENGTH);
       OpenDevice.Copied copied;
       if (arguments.has("--out")) {
-        copied = save(device, wanted, arguments.file("--out"));
+        copied = WholeFile.write(arguments.file("--out"), file -> copyTo(device, wanted, file));
         out.note("read " + Text.count(copied.bytes(), "byte") + " into " + arguments.file("--out"));
       } else if (exact) {
         copied = device.copy(wanted, promptly(out::write, out));
@@ -96,28 +92,6 @@ final class DevfsRead extends RengaCommand {
       sink.accept(bytes, count);
       out.flush();
     };
-  }
-
-  /** Replaces a file only once the reading is done: it may be the very image behind the disk. */
-  private static OpenDevice.Copied save(OpenDevice device, long length, Path file)
-      throws IOException, InterruptedException {
-    if (Files.exists(file) && !Files.isRegularFile(file)) {
-      return copyTo(device, length, file);
-    }
-    Path target = Files.exists(file) ? file.toRealPath() : file;
-    if (!Files.isDirectory(target.resolveSibling("."))) {
-      throw new CommandException("cannot write " + file + ": there is no such folder");
-    }
-    Path partial = target.resolveSibling(".renga-" + UUID.randomUUID() + ".part");
-    try {
-      OpenDevice.Copied copied = copyTo(device, length, partial);
-      Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
-      return copied;
-    } catch (AccessDeniedException e) {
-      throw new CommandException("cannot write " + file + ": permission denied", e);
-    } finally {
-      Files.deleteIfExists(partial);
-    }
   }
 
   private static OpenDevice.Copied copyTo(OpenDevice device, long length, Path file)

@@ -69,6 +69,9 @@ final class OpenDevice implements AutoCloseable {
       BlockHandle disk = inTime(() -> devfs.openBlock(path));
       channel = disk;
       room = seek(disk, offset);
+    } else if (entry.kind() == DevfsEntry.Kind.TYPED) {
+      String hint = path.startsWith("/dev/graphics/") ? "; devfs:screenshot saves a screen" : "";
+      throw new CommandException(path + " is neither a stream of bytes nor a disk" + hint);
     } else if (offset == 0) {
       channel = devfs.openChar(path);
       room = Long.MAX_VALUE;

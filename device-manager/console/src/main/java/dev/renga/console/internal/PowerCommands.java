@@ -41,10 +41,10 @@ final class PowerCommands {
       super(name, services);
     }
 
-    @Descriptor("flush, reset and detach every driver in order, then stop the framework")
+    @Descriptor("flush, reset and detach every driver in order, switch the machine off, and exit")
     public void off(@Descriptor(Usage.NOTHING) Arguments arguments) throws Exception {
       try {
-        services.manager().shutDown();
+        services.manager().powerOff();
       } finally {
         // Nothing attaches after a shutdown, even an interrupted one: there is no use in staying.
         services.stopFramework().run();

@@ -1,5 +1,6 @@
 package dev.renga.machine.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.renga.console.Arguments;
@@ -165,6 +166,26 @@ public final class MachineCommands extends Commands {
           "machine:resize needs the simulator; QEMU has machine:qmp block_resize");
     }
     sim.device(arguments.text("DEVICE")).resize(arguments.size("SIZE").orElseThrow());
+  }
+
+  /** {@code machine:serial}. */
+  @Descriptor("show what the simulator's serial port has sent since the last time, or type on it")
+  public void serial(
+      @Descriptor(
+              """
+              [TEXT]
+                    TEXT  send this and a newline to the port, for /dev/serial/0 to read""")
+          Arguments arguments)
+      throws IOException {
+    if (!(operator instanceof SimOperator sim)) {
+      throw new CommandException(
+          "machine:serial needs the simulator; give QEMU --qemu-arg -serial --qemu-arg file:FILE");
+    }
+    if (arguments.has("TEXT")) {
+      sim.typeOnSerial((arguments.text("TEXT") + "\n").getBytes(UTF_8));
+    } else {
+      new String(sim.takeSerialOutput(), UTF_8).lines().forEach(arguments.out()::line);
+    }
   }
 
   @Override

@@ -67,4 +67,11 @@ final class Ram {
     }
     return value;
   }
+
+  /** The reverse of {@link #number}. */
+  static void putNumber(ByteBuffer into, int offset, int width, long value) {
+    for (int i = 0; i < width; i++) {
+      into.put(offset + i, (byte) (value >>> (Byte.SIZE * i)));
+    }
+  }
 }

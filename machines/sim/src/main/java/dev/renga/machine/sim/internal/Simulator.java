@@ -12,7 +12,6 @@ import dev.renga.machine.support.CpuLines;
 import dev.renga.machine.support.Disk;
 import dev.renga.machine.support.Keys;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -23,6 +22,8 @@ final class Simulator
   private final Ram ram = new Ram();
   private final CpuLines cpu = new CpuLines();
   private final Plic plic = new Plic(cpu);
+  private final SerialModel serial = new SerialModel(plic);
+  private final ScreenModel screen = new ScreenModel();
   private final InputModel keys = InputModel.keyboard();
   private final InputModel mouse = InputModel.pointer();
   private final boolean legacy;
@@ -91,6 +92,10 @@ final class Simulator
       value = MmioRegisters.readEmpty(slotOffset(address), legacy);
     } else if (Ram.contains(address, width)) {
       value = Ram.number(ram.view(address, width), 0, width);
+    } else if (ScreenModel.contains(address, width)) {
+      value = screen.read(address, width);
+    } else if (isSerial(address, width)) {
+      value = serial.read((int) (address - Board.SERIAL));
     } else {
       value = plic.read(plicOffset(address, width));
     }
@@ -104,10 +109,11 @@ final class Simulator
     if (slot > 0) {
       devices.get(slot - 1).write(slotOffset(address), width, (int) value);
     } else if (Ram.contains(address, width)) {
-      ByteBuffer bytes = ram.view(address, width);
-      for (int i = 0; i < width; i++) {
-        bytes.put((byte) (value >>> (Byte.SIZE * i)));
-      }
+      Ram.putNumber(ram.view(address, width), 0, width, value);
+    } else if (ScreenModel.contains(address, width)) {
+      screen.write(address, width, value);
+    } else if (isSerial(address, width)) {
+      serial.write((int) (address - Board.SERIAL), (int) value & 0xff);
     } else if (slot < 0) {
       plic.write(plicOffset(address, width), (int) value);
     }
@@ -124,6 +130,14 @@ final class Simulator
     if (stopped) {
       throw new DeviceGoneException("the simulator has stopped");
     }
+  }
+
+  private static boolean isSerial(long address, int width) throws IOException {
+    boolean inside = address >= Board.SERIAL && address < Board.SERIAL + 8;
+    if (inside && width != 1) {
+      throw new IOException("the serial port takes single bytes, not " + width);
+    }
+    return inside;
   }
 
   /** The virtio slot at an address, or -1. */
@@ -181,6 +195,22 @@ final class Simulator
     if (!group.isEmpty()) {
       device.stimulate(() -> model.report(group));
     }
+  }
+
+  @Override
+  public void typeOnSerial(byte[] bytes) throws IOException {
+    checkRunning();
+    serial.receive(bytes);
+  }
+
+  @Override
+  public byte[] takeSerialOutput() {
+    return serial.takeSent();
+  }
+
+  @Override
+  public int[] screen() {
+    return screen.picture();
   }
 
   @Override

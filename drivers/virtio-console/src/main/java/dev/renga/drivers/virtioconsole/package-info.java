@@ -1,0 +1,5 @@
+/** The virtio console. */
+@NullMarked
+package dev.renga.drivers.virtioconsole;
+
+import org.jspecify.annotations.NullMarked;
