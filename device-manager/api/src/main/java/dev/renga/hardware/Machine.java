@@ -12,6 +12,11 @@ public interface Machine {
   /** A copy of the flattened device tree that describes the machine. */
   byte[] deviceTree();
 
+  /** Where the tree came from, such as a file's name, if that helps to make sense of an error. */
+  default Optional<String> deviceTreeOrigin() {
+    return Optional.empty();
+  }
+
   /** The hardware behind the tree. Empty for a board that is only described. */
   Optional<Hardware> hardware();
 

@@ -44,7 +44,7 @@ public final class DtbDriver implements Driver {
       throw new UnusableDeviceException(
           "no device tree file is named: give --dtb FILE, or set " + PROPERTY);
     }
-    context.offer(Machine.class, new DescribedBoard(read(file)));
+    context.offer(Machine.class, new DescribedBoard(file, read(file)));
   }
 
   private static byte[] read(String file) throws UnusableDeviceException {
@@ -79,15 +79,22 @@ public final class DtbDriver implements Driver {
   }
 
   private static final class DescribedBoard implements Machine {
+    private final String file;
     private final byte[] blob;
 
-    DescribedBoard(byte[] blob) {
+    DescribedBoard(String file, byte[] blob) {
+      this.file = file;
       this.blob = blob;
     }
 
     @Override
     public byte[] deviceTree() {
       return blob.clone();
+    }
+
+    @Override
+    public Optional<String> deviceTreeOrigin() {
+      return Optional.of(file);
     }
 
     @Override
