@@ -9,7 +9,8 @@ import org.osgi.annotation.versioning.ProviderType;
 
 /**
  * A bus interface: one node of the device tree, as its driver reads it. Immutable and thread-safe.
- * Compare nodes by their {@link #path}.
+ * Compare nodes by their {@link #path}. An overlay makes a new tree, and attaches the drivers of
+ * the nodes that it changes afresh; the others keep the tree that they have.
  *
  * <p>A cell is an unsigned 32-bit number. A property that is absent reads as empty. One that does
  * not have the form asked for throws an exception that names it, which a driver may let pass.

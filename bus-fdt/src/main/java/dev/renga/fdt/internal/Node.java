@@ -8,10 +8,13 @@ import dev.renga.node.InterruptSpec;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A node in its place in a tree, and the typed reading of its properties. */
@@ -214,6 +217,32 @@ final class Node implements FdtNode {
   /** The error for a property of this node. */
   UnusableDeviceException bad(String property, String what) {
     return new UnusableDeviceException(property + " of " + path + " " + what);
+  }
+
+  /**
+   * Whether a driver would find the same here: the path, the properties and the children's names.
+   */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Node that
+        && path.equals(that.path)
+        && (tree.equals(that.tree) || hasSameContent(that));
+  }
+
+  private boolean hasSameContent(Node that) {
+    return properties.size() == that.properties.size()
+        && properties.keySet().stream()
+            .allMatch(key -> Arrays.equals(properties.get(key), that.properties.get(key)))
+        && childNames().equals(that.childNames());
+  }
+
+  private Set<String> childNames() {
+    return children.stream().map(Node::name).collect(Collectors.toSet());
+  }
+
+  @Override
+  public int hashCode() {
+    return path.hashCode();
   }
 
   @Override

@@ -22,9 +22,8 @@ final class Tree implements FdtTree {
   private final Interrupts interrupts = new Interrupts();
   private final Node root;
 
-  /** Parses a blob, whose root will be at {@code rootNodePath} in the device manager's tree. */
-  Tree(byte[] blob, String rootNodePath) throws UnusableDeviceException {
-    BlobParser.Contents contents = BlobParser.parse(blob);
+  /** A tree whose root will be at {@code rootNodePath} in the device manager's tree. */
+  Tree(BlobParser.Contents contents, String rootNodePath) {
     this.rootNodePath = rootNodePath;
     reservations = contents.reservations();
     root = new Node(this, null, contents.root());

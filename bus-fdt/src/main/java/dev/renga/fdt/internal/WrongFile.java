@@ -30,6 +30,9 @@ final class WrongFile {
     }
     // Without its zero bytes, UTF-16 reads like any other text.
     String text = start.replace("\0", "");
+    if (text.contains("/plugin/")) {
+      return "the file is overlay source; compile it with dtc -@ -O dtb -o my.dtbo my.dtso";
+    }
     if (text.contains("/dts-v1/") || text.contains("/ {") || text.contains(".dtsi\"")) {
       return "the file is device tree source; compile it with dtc -O dtb -o board.dtb board.dts";
     }

@@ -30,7 +30,7 @@ final class Boards {
   }
 
   static Tree parse(byte[] blob) throws Exception {
-    return new Tree(blob, "/fdt/board");
+    return new Tree(BlobParser.parse(blob), "/fdt/board");
   }
 
   /** A tree whose root has one address cell and one size cell, and this content. */
