@@ -25,7 +25,7 @@ class OverlayAgreementTest {
   @TempDir Path folder;
 
   /** Every node and property, in no order. */
-  static Map<String, String> flatten(RawNode root) {
+  private static Map<String, String> flatten(RawNode root) {
     Map<String, String> flat = new TreeMap<>();
     for (Draft node : Draft.of(root).all()) {
       flat.put(node.path, "");
@@ -67,7 +67,7 @@ class OverlayAgreementTest {
               fragment@3 { target-path = "/"; __overlay__ { four: top { }; }; };
               outside: notes { };
             };""",
-            "&three { d = <&four>; }; &{/soc/uart} { e = <&one>; };"));
+            "&three { d = <&four>; }; &{/soc/uart} { e = <&two>; };"));
   }
 
   static IntStream seeds() {

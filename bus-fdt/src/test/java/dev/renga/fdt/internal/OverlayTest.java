@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.renga.fdt.FdtNode;
 import dev.renga.hardware.AddressSpace;
+import dev.renga.hardware.DmaArena;
 import dev.renga.hardware.DmaSpace;
+import dev.renga.hardware.InterruptController;
 import dev.renga.hardware.Machine;
 import dev.renga.manager.NodeState;
 import dev.renga.node.MemoryWindow;
@@ -15,7 +17,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -50,7 +51,7 @@ class OverlayTest {
   private volatile Bus bus;
 
   private final class Board implements Machine, Machine.Hardware, AddressSpace {
-    private final DmaSpace dma = new dev.renga.hardware.DmaArena(ByteBuffer.allocateDirect(8), 0);
+    private final DmaSpace dma = new DmaArena(ByteBuffer.allocateDirect(8), 0);
 
     @Override
     public byte[] deviceTree() {
@@ -73,7 +74,7 @@ class OverlayTest {
     }
 
     @Override
-    public dev.renga.hardware.InterruptController cpuInterrupts() {
+    public InterruptController cpuInterrupts() {
       throw new UnsupportedOperationException();
     }
 
@@ -201,7 +202,6 @@ class OverlayTest {
   @Test
   void damagedOverlayIsRefusedOrComesOffWithoutTrace() throws Exception {
     byte[] sound = overlay(ADD_C + "&a { peer = <&c &pic>; };");
-    Map<String, String> before = OverlayAgreementTest.flatten(BlobParser.parse(board).root());
     List<String> listed = listing();
     Random random = new Random(1);
     int refused = 0;
@@ -219,7 +219,7 @@ class OverlayTest {
     assertThat(refused).isBetween(100, 390);
     assertThat(listing()).isEqualTo(listed);
     assertThat(bus.tree().find("/soc/a").orElseThrow().propertyNames())
-        .hasSize((int) before.keySet().stream().filter(k -> k.startsWith("/soc/a@10:")).count());
+        .containsExactly("compatible", "reg", "interrupts-extended", "phandle");
   }
 
   @Test

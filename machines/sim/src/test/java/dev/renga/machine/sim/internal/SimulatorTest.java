@@ -65,7 +65,7 @@ class SimulatorTest {
             ("/ cpus cpu@0 interrupt-controller memory@80000000 htif chosen soc clint@2000000"
                     + " plic@40100000 serial@10000000 framebuffer@41000000 virtio@40010000"
                     + " virtio@40011000 virtio@40012000 virtio@40013000 virtio@40014000"
-                    + " virtio@40015000")
+                    + " virtio@40015000 __symbols__")
                 .split(" "));
   }
 
