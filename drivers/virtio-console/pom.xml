@@ -20,5 +20,10 @@
       <groupId>dev.renga</groupId>
       <artifactId>virtio</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>virtio-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -56,7 +56,7 @@ public final class SimpleFramebufferDriver implements Driver {
     }
 
     private long offset(Area area, int index) {
-      long column = area.x() + index % area.width();
+      long column = (long) area.x() + index % area.width();
       return (area.y() + index / area.width()) * stride + column * format.bytes();
     }
   }
