@@ -25,7 +25,12 @@ public final class Operators {
       String[] types = {Operator.class.getName(), type.getName()};
       context.own(new Service(bundle.registerService(types, operator, null)));
       String[] names = {
-        "machine:key", "machine:pointer", "machine:qmp", "machine:fault", "machine:resize", "machine:serial"
+        "machine:key",
+        "machine:pointer",
+        "machine:qmp",
+        "machine:fault",
+        "machine:resize",
+        "machine:serial"
       };
       // By name, since the console may be absent, and its classes can wait until they are used.
       context.own(
