@@ -62,8 +62,8 @@ class OverlayAgreementTest {
         List.of(
             """
             / { fragment@0 { target-path = "bus/uart"; __overlay__ { a = <2>; one: x { }; }; };
-              fragment@1 { target-path = "/soc"; __overlay__ { two: uart@3 { }; uart { b; }; }; };
-              fragment@2 { target = <&two>; three: __overlay__ { c = "s", <&pic 7 &one>; }; };
+              fragment@1 { target-path = "/soc"; three: __overlay__ { two: uart@3 { }; uart { b; }; }; };
+              fragment@2 { target = <&two>; __overlay__ { c = "s", <&pic 7 &one>; }; };
               fragment@3 { target-path = "/"; __overlay__ { four: top { }; }; };
               outside: notes { };
             };""",
