@@ -34,6 +34,8 @@
     <module>bus-virtio/core</module>
     <module>bus-virtio/testkit</module>
     <module>bus-virtio/mmio</module>
+    <module>device-manager/match-check</module>
+    <module>device-manager/exam</module>
     <module>bus-virtio/linux</module>
     <module>bus-virtio/vhost-user</module>
     <module>bus-virtio/vhost-user-config</module>
@@ -73,6 +75,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <!-- False in the modules that driver authors build against. -->
+    <renga.unpublished>true</renga.unpublished>
   </properties>
 
   <dependencyManagement>
@@ -95,6 +99,16 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>testkit</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>match-check</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>exam</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -354,6 +368,25 @@
           <!-- Linking each concatenation at run time would slow every boot. -->
           <compilerArgument>-XDstringConcat=inline</compilerArgument>
         </configuration>
+      </plugin>
+      <plugin>
+        <!-- Poms that need no parent, for the distribution's Maven repository. -->
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>flatten</goal>
+            </goals>
+            <configuration>
+              <skip>${renga.unpublished}</skip>
+              <updatePomFile>false</updatePomFile>
+              <outputDirectory>${maven.multiModuleProjectDirectory}/target/poms/${project.artifactId}/${project.version}</outputDirectory>
+              <flattenedPomFilename>${project.artifactId}-${project.version}.pom</flattenedPomFilename>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>

@@ -11,6 +11,10 @@
   <artifactId>fdt</artifactId>
   <name>Renga device tree bus</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

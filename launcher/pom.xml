@@ -29,6 +29,34 @@
       <artifactId>session</artifactId>
     </dependency>
 
+    <!-- For the Maven repository alone. -->
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>testkit</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>virtio-testkit</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>match-check</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>exam</artifactId>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+
     <!-- The bundles of the distribution. src/assembly/folder.xml sorts them into its folders. -->
     <dependency>
       <groupId>dev.renga</groupId>

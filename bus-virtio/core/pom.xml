@@ -11,6 +11,10 @@
   <artifactId>virtio</artifactId>
   <name>Renga virtio bus</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

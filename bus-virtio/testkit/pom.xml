@@ -11,6 +11,10 @@
   <artifactId>virtio-testkit</artifactId>
   <name>Renga virtio test kit</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

@@ -10,4 +10,8 @@
 
   <artifactId>api</artifactId>
   <name>Renga API</name>
+
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
 </project>

@@ -11,6 +11,10 @@
   <artifactId>console</artifactId>
   <name>Renga console commands</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

@@ -11,6 +11,10 @@
   <artifactId>manager</artifactId>
   <name>Renga device manager</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

@@ -11,6 +11,10 @@
   <artifactId>devfs</artifactId>
   <name>Renga devfs</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

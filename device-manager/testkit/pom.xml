@@ -11,6 +11,10 @@
   <artifactId>testkit</artifactId>
   <name>Renga test kit</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

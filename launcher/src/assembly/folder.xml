@@ -20,7 +20,36 @@
     </file>
   </files>
 
+  <fileSets>
+    <fileSet>
+      <directory>../target/poms</directory>
+      <outputDirectory>repository/dev/renga</outputDirectory>
+      <includes>
+        <include>*/${project.version}/*.pom</include>
+      </includes>
+    </fileSet>
+  </fileSets>
+
   <dependencySets>
+    <!-- The Maven repository for driver authors: each module whose renga.unpublished is false. -->
+    <dependencySet>
+      <outputDirectory>repository/dev/renga</outputDirectory>
+      <outputFileNameMapping>${artifact.artifactId}/${artifact.version}/${artifact.artifactId}-${artifact.version}${dashClassifier?}.jar</outputFileNameMapping>
+      <scope>test</scope>
+      <useStrictFiltering>true</useStrictFiltering>
+      <includes>
+        <include>dev.renga:api</include>
+        <include>dev.renga:console</include>
+        <include>dev.renga:devfs</include>
+        <include>dev.renga:exam</include>
+        <include>dev.renga:fdt</include>
+        <include>dev.renga:manager</include>
+        <include>dev.renga:match-check</include>
+        <include>dev.renga:testkit</include>
+        <include>dev.renga:virtio</include>
+        <include>dev.renga:virtio-testkit</include>
+      </includes>
+    </dependencySet>
     <!-- The class path. -->
     <dependencySet>
       <outputDirectory>lib</outputDirectory>

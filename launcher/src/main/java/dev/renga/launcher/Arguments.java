@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads the command line. It touches no file. */
 final class Arguments {
   private static final String MACHINE = "renga.machine";
+  private static final String NEW_DRIVER = "new-driver";
   private static final String QEMU_ARG = "qemu-arg";
   private static final String VHOST_USER_BLK = "vhost-user-blk";
   private static final List<String> MACHINES = List.of("sim", "qemu-riscv", "qemu-arm", "none");
@@ -35,6 +36,9 @@ final class Arguments {
   }
 
   static Request parse(List<String> words, Map<String, String> environment) throws UsageException {
+    if (!words.isEmpty() && words.get(0).equals(NEW_DRIVER)) {
+      return newDriver(words.subList(1, words.size()));
+    }
     boolean control = !words.isEmpty() && words.get(0).equals("ctl");
     CommandLine line =
         control
@@ -48,6 +52,18 @@ final class Arguments {
     }
     Arguments arguments = new Arguments(line, environment);
     return control ? arguments.control() : arguments.boot();
+  }
+
+  private static Request newDriver(List<String> words) throws UsageException {
+    CommandLine line = read(new Options().addOption("h", "help", false, ""), words, false);
+    if (line.hasOption("help")) {
+      return Request.Show.HELP;
+    }
+    List<String> given = line.getArgList();
+    if (given.size() != 2) {
+      throw new UsageException(NEW_DRIVER + " takes a NAME and a DIR, as in my-uart ./my-uart");
+    }
+    return new Request.NewDriver(DriverName.parse(given.get(0)), file(NEW_DRIVER, given.get(1)));
   }
 
   private static Options commonOptions() {
@@ -112,8 +128,8 @@ final class Arguments {
     if (!line.getArgList().isEmpty()) {
       String stray = line.getArgList().get(0);
       throw new UsageException(
-          stray.equals("ctl")
-              ? "ctl must be the first argument"
+          stray.equals("ctl") || stray.equals(NEW_DRIVER)
+              ? stray + " must be the first argument"
               : "unexpected argument " + stray + " (a command goes after -c, in quotes)");
     }
     List<String> commands = all("c");

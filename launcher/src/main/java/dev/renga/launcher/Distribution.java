@@ -85,9 +85,14 @@ final class Distribution extends AbstractURLStreamHandlerService {
 
   /** The distribution whose {@code lib} folder holds the launcher. */
   static Distribution ofLauncher(boolean withWeb) throws IOException {
+    return new Distribution(root(), withWeb);
+  }
+
+  /** The folder of {@link #ofLauncher}. */
+  static Path root() throws IOException {
     URL launcher = Distribution.class.getProtectionDomain().getCodeSource().getLocation();
     try {
-      return new Distribution(Path.of(launcher.toURI()).resolve("../..").normalize(), withWeb);
+      return Path.of(launcher.toURI()).resolve("../..").normalize();
     } catch (URISyntaxException e) {
       throw new IOException("cannot find the distribution around " + launcher, e);
     }

@@ -26,7 +26,9 @@ public final class Main {
       if (request instanceof Request.Control control) {
         return ControlClient.run(control);
       }
-      if (request == Request.Show.VERSION) {
+      if (request instanceof Request.NewDriver project) {
+        DriverProject.run(project);
+      } else if (request == Request.Show.VERSION) {
         System.out.println("renga " + Main.class.getPackage().getImplementationVersion());
       } else {
         try (InputStream help = Main.class.getResourceAsStream("help.txt")) {

@@ -14,6 +14,9 @@ sealed interface Request {
   /** Run a command in the instance that owns the home. */
   record Control(Path home, String command) implements Request {}
 
+  /** Write a driver project into a folder. */
+  record NewDriver(DriverName name, Path folder) implements Request {}
+
   /** Print something and end. */
   enum Show implements Request {
     HELP,

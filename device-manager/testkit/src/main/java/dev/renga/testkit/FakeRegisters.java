@@ -60,6 +60,7 @@ public final class FakeRegisters implements FakeHardware {
   private final ByteBuffer memory = ByteBuffer.allocateDirect(MEMORY_BYTES);
   private final DmaSpace dma = new DmaArena(memory, MEMORY);
   private Attributes attributes = Attributes.ofBus("fake");
+  private String name = "";
   private BooleanSupplier running = () -> false;
   private @Nullable Line line;
   private boolean asserted;
@@ -72,6 +73,12 @@ public final class FakeRegisters implements FakeHardware {
   /** A window of this many bytes, in which every register reads as 0. */
   public FakeRegisters(long size) {
     this.size = size;
+  }
+
+  /** Names the window, such as {@code bar0}. */
+  public synchronized FakeRegisters named(String name) {
+    this.name = name;
+    return this;
   }
 
   /** Gives the node these attributes. */
@@ -186,7 +193,7 @@ public final class FakeRegisters implements FakeHardware {
         NodeSpec.builder("device", attributes)
             .offer(AddressSpace.class, new Window())
             .offer(DmaSpace.class, dma)
-            .memory(new MemoryWindow("", WINDOW, size))
+            .memory(new MemoryWindow(name, WINDOW, size))
             .interrupt(new InterruptSpec("", BOARD, BOARD, List.of(0L)));
     busInterfaces.forEach(offer -> offer.accept(node));
     return node.build();

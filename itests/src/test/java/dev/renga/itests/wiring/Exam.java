@@ -2,13 +2,9 @@ package dev.renga.itests.wiring;
 
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertTrue;
-import static org.ops4j.pax.exam.CoreOptions.frameworkProperty;
-import static org.ops4j.pax.exam.CoreOptions.junitBundles;
-import static org.ops4j.pax.exam.CoreOptions.systemPackage;
-import static org.ops4j.pax.exam.CoreOptions.url;
 
 import dev.renga.devfs.Devfs;
-import dev.renga.itests.fixture.Jars;
+import dev.renga.exam.RengaOptions;
 import dev.renga.manager.DeviceManager;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeState;
@@ -18,10 +14,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.stream.Stream;
 import javax.inject.Inject;
 import org.apache.felix.service.command.CommandProcessor;
@@ -52,22 +45,7 @@ public abstract class Exam {
 
   @Configuration
   public Option[] provision() throws IOException {
-    List<Option> options =
-        new ArrayList<>(
-            List.of(
-                junitBundles(),
-                systemPackage("org.osgi.service.log;version=1.5"),
-                frameworkProperty("gosh.args").value("--noshutdown --nointeractive")));
-    for (String kind : List.of("platform", "libraries", "drivers", "services")) {
-      boolean started = kind.equals("platform") || kind.equals("services");
-      for (Path jar : Jars.in(kind)) {
-        if (!jar.toString().matches(".*/session\\.jar")) {
-          options.add(
-              url(jar.toUri().toString()).start(started || jar.toString().contains("gogo")));
-        }
-      }
-    }
-    return options.toArray(Option[]::new);
+    return new Option[] {RengaOptions.renga()};
   }
 
   @Before
