@@ -16,5 +16,10 @@
       <groupId>dev.renga</groupId>
       <artifactId>api</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

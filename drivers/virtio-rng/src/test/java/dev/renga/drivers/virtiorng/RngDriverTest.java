@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.renga.devfs.CharHandle;
 import dev.renga.hardware.DeviceGoneException;
+import dev.renga.testkit.Conformance;
 import dev.renga.virtio.testkit.FakeDevice;
 import dev.renga.virtio.testkit.VirtioRig;
 import java.io.ByteArrayOutputStream;
@@ -12,7 +13,10 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Random;
 import java.util.concurrent.Future;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.Timeout;
 
 @Timeout(50)
@@ -20,6 +24,19 @@ class RngDriverTest {
   private static final String PATH = "/dev/random/virtio/0";
 
   private final FakeDevice fake = new FakeDevice(4);
+
+  @TestFactory
+  Stream<DynamicTest> conforms() {
+    return Conformance.of(
+            new RngDriver(), () -> new FakeDevice(4).serve(chain -> chain.finish((byte) 7)))
+        .exercising(
+            (devfs, device) -> {
+              try (CharHandle entropy = devfs.openChar(PATH)) {
+                assertThat(entropy.read(ByteBuffer.allocate(1))).isOne();
+              }
+            })
+        .tests();
+  }
 
   @Test
   void everyByteIsReadOnceWhateverTheSizesOfAnswersAndReads() throws Exception {

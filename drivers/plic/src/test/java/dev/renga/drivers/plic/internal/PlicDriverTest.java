@@ -33,7 +33,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @EnumSource(FakePlic.Kind.class)
 class PlicDriverTest {
   private static final String PLIC = "/fdt/board/plic";
-  private static final String BOARD =
+  static final String BOARD =
       """
       /dts-v1/;
       / { #address-cells = <1>; #size-cells = <1>;
@@ -54,7 +54,7 @@ class PlicDriverTest {
   @TempDir private Path folder;
   private volatile InterruptController plic;
 
-  private record TestMachine(byte[] deviceTree, Optional<Hardware> hardware) implements Machine {}
+  record TestMachine(byte[] deviceTree, Optional<Hardware> hardware) implements Machine {}
 
   /** A connected line, and the calls that it has had. */
   private final class Consumer {

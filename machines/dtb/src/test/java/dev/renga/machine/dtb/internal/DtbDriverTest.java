@@ -7,12 +7,18 @@ import dev.renga.hardware.Machine;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeState;
 import dev.renga.roster.Rule;
+import dev.renga.testkit.Conformance;
+import dev.renga.testkit.FakeHardware;
 import dev.renga.testkit.Rig;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 
 class DtbDriverTest {
@@ -29,6 +35,12 @@ class DtbDriverTest {
     NodeInfo node = attach(file.toString());
     assertThat(node.state()).isEqualTo(NodeState.FAILED);
     assertThat(node.reason().orElseThrow()).contains(file + ": " + cause);
+  }
+
+  @TestFactory
+  Stream<DynamicTest> conforms() throws IOException {
+    Path file = Files.write(folder.resolve("board.dtb"), new byte[4]);
+    return Conformance.of(new DtbDriver(file.toString()), FakeHardware::none).tests();
   }
 
   @Test
