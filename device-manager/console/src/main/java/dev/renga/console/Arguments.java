@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Future;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.felix.service.command.CommandSession;
@@ -26,6 +27,10 @@ import org.apache.felix.service.command.Function;
  */
 public final class Arguments {
   private static final String WHOLE_LINE = ".renga.line";
+
+  /** The session variable of {@link #goesOnUntil}. */
+  private static final String ONGOING = "renga.ongoing";
+
   private static final Pattern FLAG = Pattern.compile("--.+|-[a-zA-Z?].*", Pattern.DOTALL);
   private static final Pattern SIZE =
       Pattern.compile("(?:0x([0-9a-f]{1,32})|([0-9]{1,32}))(?:([kmgt])(?:i?b)?)?");
@@ -107,6 +112,14 @@ public final class Arguments {
   /** Where the command prints. */
   public Output out() {
     return out;
+  }
+
+  /**
+   * Says that what the command has started goes on after it. If it was the last of the launcher's
+   * {@code -c} commands, the instance stays until that ends or the instance is stopped.
+   */
+  public void goesOnUntil(Future<?> end) {
+    out.session().put(ONGOING, end);
   }
 
   /** A failure that ends with the usage line. */

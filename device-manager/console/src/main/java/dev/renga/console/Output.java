@@ -52,6 +52,10 @@ public final class Output implements AutoCloseable {
     return session.get(".terminal") instanceof Terminal terminal ? terminal.getWidth() : 0;
   }
 
+  CommandSession session() {
+    return session;
+  }
+
   /** What the terminal can show. */
   public Text text() {
     return text;

@@ -102,6 +102,7 @@ public final class Instance {
           return;
         }
       }
+      shell.awaitOngoing();
       shell.settle(Shells.SETTLE_LIMIT);
     }
   }

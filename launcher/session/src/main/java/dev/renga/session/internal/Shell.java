@@ -9,6 +9,9 @@ import java.io.PrintStream;
 import java.lang.System.Logger.Level;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import org.apache.felix.gogo.runtime.Closure;
 import org.apache.felix.gogo.runtime.CommandNotFoundException;
@@ -27,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 final class Shell implements AutoCloseable {
   /** The variable that tells a command that the session outlasts it. */
   static final String INTERACTIVE = "renga.interactive";
+
+  /** The variable in which a command leaves a future of what it has started, such as a server. */
+  private static final String ONGOING = "renga.ongoing";
 
   private static final System.Logger LOG = System.getLogger(Shell.class.getName());
 
@@ -83,6 +89,7 @@ final class Shell implements AutoCloseable {
     settle(settleLimit);
     lastJobFailed = false;
     session.put(Closure.PIPE_EXCEPTION, null);
+    session.put(ONGOING, null);
     try {
       Object value = session.execute(line);
       session.put("_", value);
@@ -102,6 +109,23 @@ final class Shell implements AutoCloseable {
       return false;
     }
     return !lastJobFailed && session.get(Closure.PIPE_EXCEPTION) == null;
+  }
+
+  /** Waits until what the last command has started ends, or the shell is cancelled. */
+  void awaitOngoing() {
+    if (!isCancelled() && session.get(ONGOING) instanceof Future<?> end) {
+      interruptibly(() -> hasSucceeded(end), false);
+    }
+  }
+
+  private static boolean hasSucceeded(Future<?> end) throws InterruptedException {
+    try {
+      end.get();
+      return true;
+    } catch (ExecutionException | CancellationException e) {
+      LOG.log(Level.INFO, "what the last command started has failed", e);
+      return false;
+    }
   }
 
   /** Waits for the tree. False if the time ran out or the shell was cancelled. */
