@@ -64,6 +64,7 @@
     <module>storage/disk-drivers</module>
     <module>storage/gpt</module>
     <module>storage/mbr</module>
+    <module>storage/nbd</module>
     <module>launcher/session</module>
     <module>launcher/embedded</module>
     <module>launcher</module>
@@ -159,6 +160,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>vhost-user-config</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>nbd</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

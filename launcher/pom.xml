@@ -110,6 +110,11 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>nbd</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>virtio-mmio</artifactId>
       <scope>runtime</scope>
     </dependency>
