@@ -3,6 +3,7 @@ package dev.renga.itests.drivers;
 import static dev.renga.itests.fixture.Embedded.DISK;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.renga.devfs.BlockHandle;
 import dev.renga.devfs.CharHandle;
@@ -78,17 +79,23 @@ class DriverSuiteIT {
   }
 
   @AfterParameterizedClassInvocation
-  static void shutdownFreesAllAndLeavesEveryWriteInTheImages() throws Exception {
+  static void shutdownFreesAllAndLeavesEveryWriteInTheImages(Board board) throws Exception {
     if (renga != null) {
-      Operator operator = renga.operator();
+      Operator operator = board == Board.VHOST_USER ? null : renga.operator();
       List<NodeEvent> events = renga.manager().events();
       renga.close();
       assertThat(events).noneMatch(event -> event.kind() == NodeEvent.Kind.FAILED);
-      assertThat(operator.dmaBytesInUse()).isZero();
+      if (operator != null) {
+ assertThat(operator.dmaBytesInUse()).isZero();
+}
       assertImage("plain.img", plain);
       assertImage("read-only.img", readOnly);
       assertImage("4k.img", bigBlocks);
     }
+  }
+
+  private void assumeMoreThanDisks() {
+    assumeTrue(board != Board.VHOST_USER, "the storage daemon has only disks");
   }
 
   private static void assertImage(String name, byte[] expected) throws IOException {
@@ -189,6 +196,7 @@ class DriverSuiteIT {
 
   @Test
   void aKeyComesOutOfDevfs() throws IOException {
+    assumeMoreThanDisks();
     try (CharHandle keyboard = renga.devfs().openChar("/dev/input/keyboard/0")) {
       renga.operator().key(30, true);
       renga.operator().key(30, false);
@@ -199,6 +207,7 @@ class DriverSuiteIT {
 
   @Test
   void thePointerMovesAndClicks() throws IOException {
+    assumeMoreThanDisks();
     try (CharHandle pointer = renga.devfs().openChar("/dev/input/pointer/0")) {
       renga.operator().movePointer(5, -7);
       renga.operator().button(Operator.Button.RIGHT, true);
@@ -211,6 +220,7 @@ class DriverSuiteIT {
 
   @Test
   void theEntropyDriverGivesEveryByteValueOnceInstalled() throws Exception {
+    assumeMoreThanDisks();
     Bundle driver =
         renga.context().installBundle(Jars.file("extras/virtio-rng.jar").toUri().toString());
     renga.settle();
@@ -258,6 +268,7 @@ class DriverSuiteIT {
 
   @Test
   void theTransportWaitsForTheInterruptControllerByName() throws Exception {
+    assumeMoreThanDisks();
     String transport = renga.nodeOf(DISK).parent().orElseThrow();
     renga.roster().setEnabled("plic", false);
     try {

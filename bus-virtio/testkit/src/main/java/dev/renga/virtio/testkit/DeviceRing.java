@@ -72,6 +72,13 @@ public final class DeviceRing {
     }
   }
 
+  /** Forgets the chains that it holds, as a device that is restarted, and goes on at an index. */
+  public synchronized void forget(int index) {
+    descriptorsHeld.clear();
+    nextAvail = (char) index;
+    nextUsed = (char) index;
+  }
+
   /** Makes the next report move the used index by this many entries more than it should. */
   public synchronized void skipUsed(int entries) {
     nextUsed = (char) (nextUsed + entries);

@@ -39,6 +39,7 @@ final class BackEnd {
 
     @AttributeDefinition(
         required = false,
+        name = "Memory in MiB",
         min = "8",
         max = "2047",
         description =

@@ -4,6 +4,7 @@ import dev.renga.manager.DeviceManager;
 import dev.renga.node.Attributes;
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
+import dev.renga.node.Value;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.Dictionary;
@@ -35,6 +36,9 @@ import org.osgi.service.metatype.annotations.Designate;
 public final class BackEnds implements SynchronousConfigurationListener {
   private static final String PROPERTY = "renga.vhost-user-blk.";
   private static final String OURS = "(service.factoryPid=" + BackEnd.FACTORY_PID + ")";
+  private static final String MANAGER = "(service.pid=renga.manager)";
+  private static final long DEFAULT_TIME_LIMIT_MILLIS = 10_000;
+  private static final long MARGIN_MILLIS = 3000;
 
   private final DeviceManager manager;
   private final ConfigurationAdmin admin;
@@ -79,7 +83,7 @@ public final class BackEnds implements SynchronousConfigurationListener {
   synchronized void follow() {
     Map<String, Dictionary<String, Object>> all;
     try {
-      all = list();
+      all = list(OURS);
     } catch (IOException | InvalidSyntaxException e) {
       warn("cannot read the configurations of " + BackEnd.FACTORY_PID + ": " + e.getMessage());
       return;
@@ -110,6 +114,27 @@ public final class BackEnds implements SynchronousConfigurationListener {
       NodeSpec node = NodeSpec.builder(BackEnd.nodeName(pid), attributes).build();
       remove(pid);
       configured.put(pid, new Registered(attributes, manager.register(node)));
+      attributes.integer("reconnect-millis").ifPresent(millis -> checkTimeLimit(pid, millis));
+    }
+  }
+
+  /** The manager cuts a blocking call short at its own limit, whatever the call waits for. */
+  private void checkTimeLimit(String pid, long reconnectMillis) {
+    long needed = reconnectMillis + MARGIN_MILLIS;
+    try {
+      Dictionary<String, Object> settings = list(MANAGER).get("renga.manager");
+      Object given = settings == null ? null : settings.get("timeLimitMillis");
+      long limit =
+          Value.Unsigned.parse(String.valueOf(given).strip())
+              .map(Value.Unsigned::bits)
+              .orElse(DEFAULT_TIME_LIMIT_MILLIS);
+      if (limit < needed) {
+        warn(
+            "configuration %s: calls give up after %d ms; set timeLimitMillis of renga.manager to %d"
+                .formatted(pid, limit, needed));
+      }
+    } catch (IOException | InvalidSyntaxException e) {
+      warn("cannot read the configuration renga.manager: " + e.getMessage());
     }
   }
 
@@ -120,10 +145,10 @@ public final class BackEnds implements SynchronousConfigurationListener {
     }
   }
 
-  private Map<String, Dictionary<String, Object>> list()
+  private Map<String, Dictionary<String, Object>> list(String filter)
       throws IOException, InvalidSyntaxException {
     Map<String, Dictionary<String, Object>> all = new TreeMap<>();
-    Configuration[] found = admin.listConfigurations(OURS);
+    Configuration[] found = admin.listConfigurations(filter);
     for (int i = 0; found != null && i < found.length; i++) {
       try {
         all.put(found[i].getPid(), found[i].getProperties());
