@@ -86,8 +86,8 @@ class DriverSuiteIT {
       renga.close();
       assertThat(events).noneMatch(event -> event.kind() == NodeEvent.Kind.FAILED);
       if (operator != null) {
- assertThat(operator.dmaBytesInUse()).isZero();
-}
+        assertThat(operator.dmaBytesInUse()).isZero();
+      }
       assertImage("plain.img", plain);
       assertImage("read-only.img", readOnly);
       assertImage("4k.img", bigBlocks);

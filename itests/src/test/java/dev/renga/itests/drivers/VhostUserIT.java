@@ -168,7 +168,8 @@ class VhostUserIT {
     awaitDisk();
     try (BlockHandle disk = renga.devfs().openBlock(DISK)) {
       daemon.kill();
-      assertThatThrownBy(() -> disk.write(ByteBuffer.allocate(512), 0)).isInstanceOf(IOException.class);
+      assertThatThrownBy(() -> disk.write(ByteBuffer.allocate(512), 0))
+          .isInstanceOf(IOException.class);
       Embedded.await("the reason", () -> standIn().isPresent());
       assertThat(standIn().orElseThrow()).contains("d0.sock", "nothing listens there");
       assertThatThrownBy(() -> disk.read(ByteBuffer.allocate(512), 0))
@@ -207,7 +208,9 @@ class VhostUserIT {
     return renga
         .manager()
         .node(NODE + "/block")
-        .filter(node -> node.state() == NodeState.FAILED && node.candidates().isEmpty())
+        .filter(
+            node ->
+                node.state() == NodeState.FAILED && node.attributes().values("vendor-id").isEmpty())
         .flatMap(NodeInfo::reason);
   }
 }

@@ -95,7 +95,7 @@ final class Handshake {
   private @Nullable Disk answer(ByteBuffer data) throws IOException {
     switch (option) {
       case OPT_EXPORT_NAME -> {
-        return exportName(new String(data.array(), UTF_8));
+        return exportName(UTF_8.decode(data).toString());
       }
       case OPT_INFO, OPT_GO -> {
         return info(data);
@@ -145,7 +145,7 @@ final class Handshake {
     }
     Disk disk;
     try {
-      disk = open(new String(data.array(), 4, nameBytes, UTF_8));
+      disk = open(UTF_8.decode(data.slice(4, nameBytes)).toString());
     } catch (IOException e) {
       refuse(REP_ERR_UNKNOWN, String.valueOf(e.getMessage()));
       return null;

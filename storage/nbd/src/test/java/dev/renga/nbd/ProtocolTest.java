@@ -171,7 +171,8 @@ class ProtocolTest extends ExportCase {
       assertThat(peer.awaitHangUp()).isZero();
     }
     try (Peer peer = new Peer(socket).greet(3)) {
-      assertThat(UTF_8.decode(peer.option(7, info("")).get(0).data()).toString()).contains("not there");
+      assertThat(UTF_8.decode(peer.option(7, info("")).get(0).data()).toString())
+          .contains("not there");
       plug();
       assertThat(peer.option(7, info(""))).hasSize(2);
       assertThat(peer.read(0, 512)).isEqualTo(onDisk(0, 512));

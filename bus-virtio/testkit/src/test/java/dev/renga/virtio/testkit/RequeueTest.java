@@ -13,10 +13,10 @@ import dev.renga.virtio.testkit.FakeDevice.Quirk;
 import dev.renga.virtio.transport.VirtioPort;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
-import java.util.HashSet;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -46,7 +46,9 @@ class RequeueTest {
     rig.add(
         Rule.forDriver("transport").where("bus", "slot"),
         context -> {
-          port = VirtioPort.slot(context).plug(new VirtioPort.Identity("fake", 2, 0), fake, fake.dma());
+          port =
+              VirtioPort.slot(context)
+                  .plug(new VirtioPort.Identity("fake", 2, 0), fake, fake.dma());
           fake.connect(port);
         });
     rig.manager().register(NodeSpec.builder("slot", Attributes.ofBus("slot")).build());
@@ -84,7 +86,8 @@ class RequeueTest {
         Thread.yield();
       } else {
         // The oldest is often left until its entry in the available ring is overwritten.
-        Chain chain = held.remove(held.size() - 1 - random.nextInt(1 + random.nextInt(held.size())));
+        Chain chain =
+            held.remove(held.size() - 1 - random.nextInt(1 + random.nextInt(held.size())));
         assertThat(finished.add(chain.room())).as("finished once").isTrue();
         chain.finish();
       }

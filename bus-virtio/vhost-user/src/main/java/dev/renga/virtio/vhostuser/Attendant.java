@@ -191,7 +191,11 @@ final class Attendant implements AutoCloseable {
   }
 
   private StandIn standIn(String reason) {
-    NodeSpec.Builder node = NodeSpec.builder("block", Attributes.ofBus("virtio"));
+    Attributes attributes =
+        Attributes.ofBus("virtio")
+            .with("device-id", Device.IDENTITY.deviceId())
+            .with("transport", Device.IDENTITY.transport());
+    NodeSpec.Builder node = NodeSpec.builder("block", attributes);
     return new StandIn(
         context.register(node.mode(NodeSpec.Mode.BROKEN).reason(reason).build()), reason);
   }

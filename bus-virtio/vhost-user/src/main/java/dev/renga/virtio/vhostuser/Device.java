@@ -28,6 +28,8 @@ import org.jspecify.annotations.Nullable;
  * is resubmitted, and the next device has memory of its own. Thread-safe.
  */
 final class Device implements Transport, AutoCloseable {
+  static final VirtioPort.Identity IDENTITY = new VirtioPort.Identity("vhost-user", 2, 0);
+
   private static final int DRIVER_OK = 4;
 
   /** The protocol cannot ask. This is the most that QEMU gives its back ends. */
@@ -81,10 +83,7 @@ final class Device implements Transport, AutoCloseable {
   }
 
   VirtioPort.Removable plugInto(VirtioPort.Slot slot) {
-    return slot.plug(
-        new VirtioPort.Identity("vhost-user", 2, 0),
-        this,
-        new DmaArena(memory.bytes(), Connection.MEMORY_BASE));
+    return slot.plug(IDENTITY, this, new DmaArena(memory.bytes(), Connection.MEMORY_BASE));
   }
 
   Signals signals() {

@@ -46,7 +46,9 @@ class VhostUserDriverTest {
   void start() {
     backEnd = new FakeBackEnd(folder.resolve("s"));
     rig.add(Rule.forDriver("virtio-vhost-user").where("bus", "vhost-user"), new VhostUserDriver());
-    rig.add(Rule.forDriver("virtio-block").where("device-id", 2).where("bus", "virtio"), new BlockDriver());
+    rig.add(
+        Rule.forDriver("virtio-block").where("device-id", 2).where("bus", "virtio"),
+        new BlockDriver());
   }
 
   @AfterEach
@@ -144,7 +146,8 @@ class VhostUserDriverTest {
     await(() -> size() > 0);
     int connections = backEnd.connections.get();
     backEnd.tamper =
-        (asked, reply) -> asked == 11 ? FakeBackEnd.bytes(20).put(reply).putInt(16, 3).array() : reply;
+        (asked, reply) ->
+            asked == 11 ? FakeBackEnd.bytes(20).put(reply).putInt(16, 3).array() : reply;
     rig.manager().restart("/v/block");
     await(() -> backEnd.connections.get() > connections);
     backEnd.tamper = (asked, reply) -> reply;

@@ -56,6 +56,9 @@ final class BackEnd {
 
   /** Throws {@link IllegalArgumentException} for a bad configuration. */
   static Attributes of(Dictionary<String, Object> properties, String home) {
+    if (!FACTORY_PID.equals(properties.get("service.factoryPid"))) {
+      throw new IllegalArgumentException("a back end's file is named " + FACTORY_PID + "-NAME.cfg");
+    }
     if (!(properties.get("socket") instanceof String socket) || socket.isBlank()) {
       throw new IllegalArgumentException("it needs 'socket = PATH'");
     }

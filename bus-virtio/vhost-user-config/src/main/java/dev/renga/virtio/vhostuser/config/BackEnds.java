@@ -35,7 +35,11 @@ import org.osgi.service.metatype.annotations.Designate;
 @Designate(ocd = BackEnd.Description.class, factory = true)
 public final class BackEnds implements SynchronousConfigurationListener {
   private static final String PROPERTY = "renga.vhost-user-blk.";
-  private static final String OURS = "(service.factoryPid=" + BackEnd.FACTORY_PID + ")";
+
+  /** Wider than the factory PID, so that a file with a slip in its name is reported. */
+  private static final String PREFIX = "renga.vhost";
+
+  private static final String OURS = "(service.pid=" + PREFIX + "*)";
   private static final String MANAGER = "(service.pid=renga.manager)";
   private static final long DEFAULT_TIME_LIMIT_MILLIS = 10_000;
   private static final long MARGIN_MILLIS = 3000;
@@ -73,7 +77,7 @@ public final class BackEnds implements SynchronousConfigurationListener {
 
   @Override
   public void configurationEvent(ConfigurationEvent event) {
-    if (BackEnd.FACTORY_PID.equals(event.getFactoryPid())) {
+    if (event.getPid().startsWith(PREFIX)) {
       follow();
     }
   }
