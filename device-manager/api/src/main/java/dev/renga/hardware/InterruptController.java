@@ -8,6 +8,9 @@ import org.osgi.annotation.versioning.ConsumerType;
  * A driver interface: what an interrupt controller offers to the nodes wired to it. Drivers call
  * {@code DriverContext.interrupt} instead, which runs their handlers off the controller's thread.
  * Thread-safe.
+ *
+ * <p>It is also a bus interface, for a bus that stands between its nodes and their controller, say
+ * to mask each device of a shared wire by itself. All of the node's interrupts then connect to it.
  */
 @ConsumerType
 public interface InterruptController {

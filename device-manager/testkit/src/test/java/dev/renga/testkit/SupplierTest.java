@@ -6,8 +6,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.renga.devfs.CharHandle;
 import dev.renga.driver.Driver;
+import dev.renga.driver.InterruptHandler;
+import dev.renga.hardware.InterruptController;
+import dev.renga.hardware.InterruptLine;
+import dev.renga.node.InterruptSpec;
 import dev.renga.roster.Registration;
 import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
 class SupplierTest extends RigTest {
@@ -136,6 +144,39 @@ class SupplierTest extends RigTest {
     plug("a");
     assertAttached("a", "one");
     assertAttached("b", "two");
+  }
+
+  @Test
+  void aBusThatOffersAControllerTakesTheNodesInterruptsInPlaceOfTheSupplier() throws Exception {
+    CountDownLatch handled = new CountDownLatch(1);
+    AtomicBoolean asserted = new AtomicBoolean(true);
+    InterruptController gate =
+        (cells, raised) ->
+            new InterruptLine() {
+              @Override
+              public void unmask() {
+                if (cells.equals(List.of(7L)) && asserted.getAndSet(false)) {
+                  raised.run();
+                }
+              }
+
+              @Override
+              public void close() {}
+            };
+    InterruptHandler handler =
+        () -> {
+          handled.countDown();
+          return true;
+        };
+    rig.add(rule("user", "a"), context -> context.interrupt(0, handler));
+    rig.manager()
+        .register(
+            spec("a")
+                .interrupt(new InterruptSpec("", "absent", "/absent", List.of(7L)))
+                .offer(InterruptController.class, gate)
+                .build());
+    assertAttached("/a", "user");
+    assertThat(handled.await(1, TimeUnit.MINUTES)).isTrue();
   }
 
   @Test

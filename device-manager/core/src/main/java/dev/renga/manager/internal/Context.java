@@ -116,7 +116,9 @@ final class Context implements DriverContext {
   @Override
   public void interrupt(int index, InterruptHandler handler) throws IOException {
     InterruptSpec interrupt = pick(spec.interrupts(), index, "interrupt " + index);
-    InterruptController controller = require(interrupt.controllerNode(), InterruptController.class);
+    InterruptController controller =
+        findBus(InterruptController.class)
+            .orElseGet(() -> require(interrupt.controllerNode(), InterruptController.class));
     ThreadedInterrupt service =
         new ThreadedInterrupt(
             engine.workers,
