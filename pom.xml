@@ -31,6 +31,7 @@
     <module>web/plugins</module>
     <module>web/guard</module>
     <module>bus-fdt</module>
+    <module>bus-pci</module>
     <module>bus-virtio/core</module>
     <module>bus-virtio/testkit</module>
     <module>bus-virtio/mmio</module>
@@ -39,6 +40,7 @@
     <module>bus-virtio/linux</module>
     <module>bus-virtio/vhost-user</module>
     <module>bus-virtio/vhost-user-config</module>
+    <module>bus-virtio/pci</module>
     <module>drivers/null</module>
     <module>drivers/zero</module>
     <module>drivers/riscv-intc</module>
@@ -190,6 +192,16 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>gic</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>pci</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>virtio-pci</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -160,6 +160,16 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>pci</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>virtio-pci</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>plic</artifactId>
       <scope>runtime</scope>
     </dependency>

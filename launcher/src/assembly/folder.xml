@@ -127,6 +127,7 @@
         <include>dev.renga:mbr</include>
         <include>dev.renga:ns16550</include>
         <include>dev.renga:null</include>
+        <include>dev.renga:pci</include>
         <include>dev.renga:pl011</include>
         <include>dev.renga:plic</include>
         <include>dev.renga:riscv-intc</include>
@@ -140,6 +141,7 @@
         <include>dev.renga:virtio-mmio</include>
         <include>dev.renga:virtio-net</include>
         <include>dev.renga:virtio-vhost-user</include>
+        <include>dev.renga:virtio-pci</include>
         <include>dev.renga:zero</include>
       </includes>
     </dependencySet>
