@@ -16,6 +16,9 @@ public interface QemuOperator extends Operator {
    */
   String qmp(String command) throws IOException;
 
+  /** The hot-plug slots. */
+  Slots slots();
+
   /** QEMU's process id. */
   long pid();
 }

@@ -133,6 +133,20 @@ public final class Disks {
     return new Disk(number, blockSize, readOnly, Optional.of(new Disk.Image(file, size, channel)));
   }
 
+  /**
+   * Checks an image without opening it.
+   *
+   * @param raw whether it has to be a whole number of sectors
+   * @throws IOException that names the file, and why it cannot be a disk
+   */
+  public static void check(Path file, boolean raw) throws IOException {
+    try {
+      checkedSize(file, raw ? SECTOR : 1);
+    } catch (IOException e) {
+      throw new IOException("cannot use '" + file + "': " + cause(e), e);
+    }
+  }
+
   private static long checkedSize(Path file, int blockSize) throws IOException {
     BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
     if (!attributes.isRegularFile()) {

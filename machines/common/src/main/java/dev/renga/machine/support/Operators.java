@@ -4,6 +4,7 @@ import dev.renga.console.Commands;
 import dev.renga.driver.DriverContext;
 import dev.renga.machine.Operator;
 import dev.renga.machine.internal.MachineCommands;
+import dev.renga.machine.internal.PlugCommands;
 import java.util.Map;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.FrameworkUtil;
@@ -24,22 +25,28 @@ public final class Operators {
       BundleContext bundle = settings.bundle().get();
       String[] types = {Operator.class.getName(), type.getName()};
       context.own(new Service(bundle.registerService(types, operator, null)));
-      String[] names = {
-        "machine:key",
-        "machine:pointer",
-        "machine:qmp",
-        "machine:fault",
-        "machine:resize",
-        "machine:serial"
-      };
-      // By name, since the console may be absent, and its classes can wait until they are used.
       context.own(
-          new Service(
-              bundle.registerService(
-                  "dev.renga.console.Commands",
-                  new MachineCommands.Factory(operator),
-                  FrameworkUtil.asDictionary(Map.of(Commands.NAMES, names)))));
+          commands(
+              bundle,
+              new MachineCommands.Factory(operator),
+              "machine:key",
+              "machine:pointer",
+              "machine:qmp",
+              "machine:fault",
+              "machine:resize",
+              "machine:serial"));
+      Object plugging = new PlugCommands.Factory(operator, bundle);
+      context.own(commands(bundle, plugging, "dev:plug", "dev:unplug", "dev:slots"));
     }
+  }
+
+  /** By name, since the console may be absent, and its classes can wait until they are used. */
+  private static Service commands(BundleContext bundle, Object factory, String... names) {
+    return new Service(
+        bundle.registerService(
+            "dev.renga.console.Commands",
+            factory,
+            FrameworkUtil.asDictionary(Map.of(Commands.NAMES, names))));
   }
 
   private record Service(ServiceRegistration<?> registration) implements AutoCloseable {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import dev.renga.console.CommandException;
 import dev.renga.machine.QemuOperator;
+import dev.renga.machine.Slots;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.ArrayList;
@@ -42,6 +43,11 @@ class MachineCommandsTest {
     @Override
     public long dmaBytesInUse() {
       return 0;
+    }
+
+    @Override
+    public Slots slots() {
+      throw new UnsupportedOperationException();
     }
 
     @Override

@@ -32,6 +32,7 @@ import java.util.Collection;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 
 /** Starts one QEMU, connects to it, and offers it as the machine of a node. */
 final class Boot {
@@ -53,7 +54,9 @@ final class Boot {
 
   void run() throws IOException, InterruptedException {
     int answerSeconds;
+    CommandLine commandLine;
     try {
+      commandLine = new CommandLine(architecture, settings);
       answerSeconds = settings.number("renga.machine.qemu.time-limit", DEFAULT_ANSWER_SECONDS);
     } catch (IllegalArgumentException e) {
       throw new UnusableDeviceException(String.valueOf(e.getMessage()), e);
@@ -62,7 +65,7 @@ final class Boot {
     Path program = Programs.find(name, architecture.debianPackage());
     Folder folder = Folder.choose();
     Collection<String> user = settings.list("renga.machine.qemu-arg").values();
-    List<String> arguments = CommandLine.of(architecture, folder, checkedDisks(), user);
+    List<String> arguments = commandLine.of(folder, checkedDisks(commandLine), user);
 
     Guard guard = Guard.start(folder, program, arguments);
     Health health = new Health(guard, context, answerSeconds);
@@ -78,8 +81,8 @@ final class Boot {
   }
 
   /** The disks, unlocked again so that QEMU can lock them. */
-  private List<Disk> checkedDisks() throws IOException {
-    List<Disk> disks = Disks.open(settings, CommandLine.mostDisks(architecture), context);
+  private List<Disk> checkedDisks(CommandLine commandLine) throws IOException {
+    List<Disk> disks = Disks.open(settings, commandLine.mostDisks(), context);
     for (Disk disk : disks) {
       if (disk.image().isPresent()) {
         disk.image().get().channel().close();
@@ -106,7 +109,12 @@ final class Boot {
     }
     qmp.execute("qmp_capabilities", Map.of());
     qmp.execute("dumpdtb", Map.of("filename", folder.tree().toString()));
-    ByteBuffer tree = ByteBuffer.wrap(Files.readAllBytes(folder.tree()));
+    byte[] blob = Files.readAllBytes(folder.tree());
+    ByteBuffer tree = ByteBuffer.wrap(blob);
+    PciHostNode pci = PciHostNode.find(tree).orElse(null);
+    if (pci != null) {
+      pci.moveLast(blob);
+    }
     JsonObject bootCpu = qmp.execute("query-cpus-fast", Map.of()).asJsonArray().getJsonObject(0);
     qtest.interceptInterrupts(bootCpu.getString("qom-path"));
     folder.delete();
@@ -114,7 +122,10 @@ final class Boot {
     health.booted();
     context.thread("qtest", qtest::listen);
     context.offer(Machine.class, new QemuMachine(tree, qtest, dma, cpu));
-    Operators.offer(QemuOperator.class, new QmpOperator(qmp, dma, guard.pid()), settings, context);
+    OptionalLong ecam = pci == null ? OptionalLong.empty() : OptionalLong.of(pci.ecam());
+    QmpSlots slots = new QmpSlots(qmp, new Ports(qmp, qtest, ecam));
+    Operators.offer(
+        QemuOperator.class, new QmpOperator(qmp, dma, guard.pid(), slots), settings, context);
   }
 
   private DmaSpace mapRam(Path file) throws IOException {

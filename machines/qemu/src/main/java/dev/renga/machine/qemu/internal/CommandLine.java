@@ -2,6 +2,7 @@ package dev.renga.machine.qemu.internal;
 
 import dev.renga.driver.UnusableDeviceException;
 import dev.renga.machine.support.Disk;
+import dev.renga.machine.support.Settings;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -10,22 +11,45 @@ import java.util.List;
 
 /** QEMU's arguments. */
 final class CommandLine {
+  private static final String TRANSPORT = "renga.machine.qemu.transport";
+  private static final String PORTS = "renga.machine.qemu.ports";
+  private static final int DEFAULT_PORTS = 4;
+  private static final int MOST_PORTS = 32;
+  private static final int MOST_PCI_DISKS = 16;
+  private static final int LAST_PCI_DEVICE = 0x1f;
+
   /** They take the slots after the disks. */
   private static final List<String> FIXED_DEVICES =
       List.of(
-          "virtio-rng-device,id=renga-entropy",
-          "virtio-keyboard-device,id=renga-keyboard",
-          "virtio-mouse-device,id=renga-pointer");
+          "virtio-rng-*,id=renga-entropy",
+          "virtio-keyboard-*,id=renga-keyboard",
+          "virtio-mouse-*,id=renga-pointer");
 
-  private CommandLine() {}
+  private final Architecture architecture;
+  private final boolean onPci;
+  private final int ports;
 
-  static int mostDisks(Architecture architecture) {
-    return architecture.slots().size() - FIXED_DEVICES.size();
+  /** Throws {@link IllegalArgumentException} for a bad setting. */
+  CommandLine(Architecture architecture, Settings settings) {
+    this.architecture = architecture;
+    String transport = settings.text(TRANSPORT).orElse("mmio").strip();
+    onPci = transport.equalsIgnoreCase("pci");
+    if (!onPci && !transport.equalsIgnoreCase("mmio")) {
+      throw new IllegalArgumentException(TRANSPORT + " is '" + transport + "', not mmio or pci");
+    }
+    String count = settings.text(PORTS).orElse("" + DEFAULT_PORTS).strip();
+    if (!count.matches("[0-9]{1,2}") || Integer.parseInt(count) > MOST_PORTS) {
+      throw new IllegalArgumentException(PORTS + " is '" + count + "', not 0 to " + MOST_PORTS);
+    }
+    ports = Integer.parseInt(count);
+  }
+
+  int mostDisks() {
+    return onPci ? MOST_PCI_DISKS : architecture.slots().size() - FIXED_DEVICES.size();
   }
 
   /** Renga's own arguments, and then the user's, which so can override them. */
-  static List<String> of(
-      Architecture architecture, Folder folder, List<Disk> disks, Collection<String> user)
+  List<String> of(Folder folder, List<Disk> disks, Collection<String> user)
       throws UnusableDeviceException {
     if (user.contains("-daemonize") || user.contains("--daemonize")) {
       throw new UnusableDeviceException(
@@ -52,10 +76,28 @@ final class CommandLine {
     devices.addAll(FIXED_DEVICES);
     Iterator<Integer> slots = architecture.slots().iterator();
     for (String device : devices) {
-      line.addAll(List.of("-device", device + ",bus=virtio-mmio-bus." + slots.next()));
+      String bus = onPci ? "pcie.0" : "virtio-mmio-bus." + slots.next();
+      line.addAll(
+          List.of("-device", device.replace("*", onPci ? "pci" : "device") + ",bus=" + bus));
     }
+    for (int port = 0; port < ports; port++) {
+      line.addAll(List.of("-device", sparePort(port)));
+    }
+    // No firmware would run an option ROM, and the files come in a package of their own.
+    line.addAll(List.of("-global", "pci-device.romfile="));
     line.addAll(user);
     return line;
+  }
+
+  /** The functions of the last devices, in a chassis of their own, leave the usual ones free. */
+  private String sparePort(int port) {
+    int device = LAST_PCI_DEVICE - (ports - 1) / 8 + port / 8;
+    return String.join(
+        ",",
+        "pcie-root-port,bus=pcie.0,multifunction=on,chassis=255",
+        "id=renga-port" + port,
+        "slot=" + port,
+        "addr=" + Integer.toHexString(device) + "." + port % 8);
   }
 
   /** With {@code file.filename}, unlike {@code file}, a colon does not make a name a protocol. */
@@ -72,7 +114,7 @@ final class CommandLine {
   private static String device(Disk disk) {
     return String.join(
         ",",
-        "virtio-blk-device,werror=report,rerror=report",
+        "virtio-blk-*,werror=report,rerror=report",
         "drive=" + disk.serial(),
         "serial=" + disk.serial(),
         "logical_block_size=" + disk.blockSize(),

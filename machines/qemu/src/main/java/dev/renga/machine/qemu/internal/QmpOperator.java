@@ -4,6 +4,7 @@ import static java.util.Map.entry;
 
 import dev.renga.hardware.DmaSpace;
 import dev.renga.machine.QemuOperator;
+import dev.renga.machine.Slots;
 import dev.renga.machine.support.Keys;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -39,8 +40,10 @@ final class QmpOperator implements QemuOperator {
   private final Qmp qmp;
   private final DmaSpace dma;
   private final long pid;
+  private final Slots slots;
 
-  QmpOperator(Qmp qmp, DmaSpace dma, long pid) {
+  QmpOperator(Qmp qmp, DmaSpace dma, long pid, Slots slots) {
+    this.slots = slots;
     this.qmp = qmp;
     this.dma = dma;
     this.pid = pid;
@@ -87,6 +90,11 @@ final class QmpOperator implements QemuOperator {
   @Override
   public String qmp(String command) throws IOException {
     return qmp.execute(command).toString();
+  }
+
+  @Override
+  public Slots slots() {
+    return slots;
   }
 
   @Override
