@@ -269,16 +269,20 @@ class DriverSuiteIT {
   @Test
   void theTransportWaitsForTheInterruptControllerByName() throws Exception {
     assumeMoreThanDisks();
-    String transport = renga.nodeOf(DISK).parent().orElseThrow();
-    renga.roster().setEnabled("plic", false);
+    NodeInfo consumer = renga.nodeOf(DISK);
+    // The transport or, where that is on PCI, the host bridge.
+    while (!consumer.attributes().text("bus").orElseThrow().equals("fdt")) {
+      consumer = renga.manager().node(consumer.parent().orElseThrow()).orElseThrow();
+    }
+    renga.roster().setEnabled(board.controller(), false);
     try {
       renga.settle();
-      NodeInfo waiting = renga.manager().node(transport).orElseThrow();
+      NodeInfo waiting = renga.manager().node(consumer.path()).orElseThrow();
       assertThat(waiting.state()).isEqualTo(NodeState.WAITING);
-      assertThat(waiting.reason().orElseThrow()).contains("/soc/plic@");
+      assertThat(waiting.reason().orElseThrow()).containsPattern("/(plic|intc)@");
       assertThat(renga.devfs().find(DISK)).isEmpty();
     } finally {
-      renga.roster().setEnabled("plic", true);
+      renga.roster().setEnabled(board.controller(), true);
       renga.settle();
     }
     assertDisk(DISK, plain);
