@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.renga.bench.attach.AttachBenchmark;
 import dev.renga.bench.boot.BootBenchmark;
 import dev.renga.bench.io.IoBenchmark;
+import dev.renga.bench.pci.PciBenchmark;
 import dev.renga.bench.update.UpdateBenchmark;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -23,6 +24,7 @@ public final class Main {
     all.put("io", new IoBenchmark());
     all.put("attach", new AttachBenchmark());
     all.put("boot", new BootBenchmark());
+    all.put("pci", new PciBenchmark());
     all.put("update", new UpdateBenchmark());
     return all;
   }
