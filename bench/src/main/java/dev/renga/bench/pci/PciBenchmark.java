@@ -10,7 +10,9 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
 
-/** A QEMU machine's boot with its PCI bus and spare ports, and without. Options: rounds, machine. */
+/**
+ * A QEMU machine's boot with its PCI bus and spare ports, and without. Options: rounds, machine.
+ */
 public final class PciBenchmark implements Benchmark {
   @Override
   public void run(Bench bench) throws Exception {
@@ -19,8 +21,7 @@ public final class PciBenchmark implements Benchmark {
         Files.createDirectories(bare.resolve("etc")).resolve("renga.roster.cfg"),
         "disabled = pci\n");
     List<Callable<Double>> both =
-        List.of(
-            () -> boot(bench, bench.scratch("plain"), true), () -> boot(bench, bare, false));
+        List.of(() -> boot(bench, bench.scratch("plain"), true), () -> boot(bench, bare, false));
     Rounds.medians(1, both);
     double[] seconds = Rounds.medians(bench.option("rounds", 11), both);
     bench.compare("boot", seconds[0], seconds[1], "s", Target.atMost(1.1));

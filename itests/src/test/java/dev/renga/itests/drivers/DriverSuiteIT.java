@@ -170,6 +170,9 @@ class DriverSuiteIT {
 
   @Test
   void theQueueKeepsMovingWhenItsIndicesWrap() throws Exception {
+    assumeTrue(
+        board != Board.QEMU_PCI && board != Board.QEMU_ARM,
+        "slow, and QEMU_ARM_PCI has both the GIC and PCI");
     int threads = 8;
     int each = 66_000 / threads;
     List<Callable<Boolean>> readers = new ArrayList<>();
