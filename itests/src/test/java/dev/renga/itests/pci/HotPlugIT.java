@@ -146,13 +146,16 @@ class HotPlugIT {
     String id = plug();
     long since = renga.manager().events().stream().mapToLong(NodeEvent::sequence).max().orElse(0);
     List<String> stack = List.of("virtio-pci", "pci", board.controller());
-    try (CheckedLoad load = new CheckedLoad(renga.devfs(), DISK, model)) {
+    try (CheckedLoad load = new CheckedLoad(renga.devfs(), DISK, model);
+        CheckedLoad onMmio = new CheckedLoad(renga.devfs(), Embedded.DISK, new byte[1 << 18])) {
       for (int i = 0; i < 9; i++) {
         load.awaitProgress();
+        onMmio.awaitProgress();
         String driver = stack.get(i % stack.size());
         renga.bundle(driver).update(Jars.changed(driver, Map.of("Bundle-Version", "1.0." + i)));
       }
       load.awaitProgress();
+      onMmio.awaitProgress();
     }
     assertThat(renga.manager().events())
         .noneMatch(event -> event.sequence() > since && event.kind() == NodeEvent.Kind.FAILED);
@@ -180,5 +183,7 @@ class HotPlugIT {
     assertThatThrownBy(() -> slots.plug("nonsense", Map.of(), new Slots.Image(image, "raw", false)))
         .hasMessageContaining("'nonsense' is not a valid device model");
     assertThat(qemu.qmp("{\"execute\":\"query-named-block-nodes\"}")).doesNotContain("renga-plug");
+    plug();
+    assertThatThrownBy(this::plug).hasMessageContaining(image + "': it is in use");
   }
 }

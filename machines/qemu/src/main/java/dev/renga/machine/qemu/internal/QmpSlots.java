@@ -84,7 +84,7 @@ final class QmpSlots implements Slots {
       qmp.execute("device_add", device);
     } catch (IOException e) {
       sweep();
-      throw e;
+      throw image == null ? e : withFile(e, image);
     }
     return id;
   }
@@ -130,9 +130,21 @@ final class QmpSlots implements Slots {
     drive.put("read-only", readOnly);
     drive.put("discard", readOnly ? "ignore" : "unmap");
     drive.put("file", Map.of("driver", "file", "filename", file.toString()));
-    qmp.execute("blockdev-add", drive);
+    try {
+      qmp.execute("blockdev-add", drive);
+    } catch (IOException e) {
+      throw withFile(e, image);
+    }
     drives.add(new Drive(node, device, file));
     return node;
+  }
+
+  private static IOException withFile(IOException refusal, Image image) {
+    String words = String.valueOf(refusal.getMessage());
+    String cause = words.endsWith("\" lock") ? "it is in use, here or by another program" : words;
+    return refusal instanceof DeviceGoneException
+        ? refusal
+        : new IOException("cannot plug in '" + image.file() + "': " + cause, refusal);
   }
 
   /**
