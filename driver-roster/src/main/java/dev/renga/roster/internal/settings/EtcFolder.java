@@ -31,6 +31,10 @@ public final class EtcFolder {
   private static final String TABLE = "etc";
 
   private static final String APPLIED = "applied";
+
+  /** The applied settings as saved, if they drew no remark. It spares a boot reading Metatype. */
+  private static final String FAULTLESS = "faultless";
+
   private static final String NAME = "etc/";
 
   private final Shared shared;
@@ -118,6 +122,11 @@ public final class EtcFolder {
       content = read(file);
       Map<String, Object> properties = content.properties(name.isOwn());
       List<String> problems = new ArrayList<>();
+      String asSaved = summarize(properties);
+      if (asSaved.equals(shared.ledger().get(TABLE, name.pid(), FAULTLESS))
+          && settings.exists(name.pid())) {
+        return problems;
+      }
       for (Map.Entry<String, String> remark : check(name, properties).entrySet()) {
         problems.add(place(file, content.lineOf(remark.getKey())) + remark.getValue());
       }
@@ -127,6 +136,7 @@ public final class EtcFolder {
         settings.store(name, properties);
         shared.ledger().set(TABLE, name.pid(), APPLIED, summary);
       }
+      shared.ledger().set(TABLE, name.pid(), FAULTLESS, problems.isEmpty() ? asSaved : "");
       return problems;
     } catch (BadSetting bad) {
       int line = content == null ? bad.line() : content.lineOf(bad.key());
