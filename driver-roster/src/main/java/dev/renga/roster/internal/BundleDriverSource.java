@@ -9,6 +9,8 @@ import dev.renga.roster.internal.bundles.DriverBundles;
 import dev.renga.roster.internal.bundles.Loader;
 import dev.renga.roster.internal.bundles.ProgramRules;
 import dev.renga.roster.internal.content.Edition;
+import dev.renga.roster.internal.demand.StoredDrivers;
+import dev.renga.roster.internal.match.RuleSource;
 import dev.renga.roster.internal.shared.Problems;
 import dev.renga.roster.internal.shared.Shared;
 import dev.renga.spi.DriverSource;
@@ -22,7 +24,7 @@ record BundleDriverSource(
     implements DriverSource {
   @Override
   public List<Candidate> candidates(Attributes node) {
-    return shared.catalog().candidates(node);
+    return StoredDrivers.withTimeToFetch(shared.catalog().candidates(node));
   }
 
   @Override
@@ -31,6 +33,13 @@ record BundleDriverSource(
         candidate
             .provider()
             .orElseThrow(() -> new IllegalArgumentException("no code to load: " + candidate));
+    if (provider.bundleId() == RuleSource.NO_BUNDLE) {
+      upkeep.stored().fetch(provider);
+      // The manager hears this only if the installed bundle has not taken the candidate's place.
+      throw new IOException(
+          "the installed bundle of that name and version has no driver "
+              + candidate.driver().orElseThrow());
+    }
     Optional<Lease> given = programs.lend(provider);
     if (given.isPresent()) {
       return given.get();

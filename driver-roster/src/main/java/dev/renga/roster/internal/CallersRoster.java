@@ -13,6 +13,7 @@ import dev.renga.roster.Rule;
 import dev.renga.roster.internal.bundles.DriverBundle;
 import dev.renga.roster.internal.bundles.Rollbacks;
 import dev.renga.roster.internal.content.Edition;
+import dev.renga.roster.internal.match.Catalog;
 import dev.renga.roster.internal.match.CompiledRule;
 import dev.renga.roster.internal.match.RuleSource;
 import dev.renga.roster.internal.settings.Settings;
@@ -45,7 +46,7 @@ record CallersRoster(Bundle caller, BundleDriverSource source, Rollbacks rollbac
 
   @Override
   public List<Candidate> candidates(Attributes node) {
-    return source.candidates(node);
+    return source.shared().catalog().candidates(node);
   }
 
   @Override
@@ -72,9 +73,10 @@ record CallersRoster(Bundle caller, BundleDriverSource source, Rollbacks rollbac
 
   @Override
   public void setEnabled(String driver, boolean enabled) throws IOException {
-    Set<String> known = source.shared().catalog().drivers();
-    known.addAll(source.shared().catalog().disabled());
-    if (!known.contains(driver)) {
+    Catalog catalog = source.shared().catalog();
+    if (!catalog.has(driver) && !catalog.disabled().contains(driver)) {
+      Set<String> known = catalog.drivers();
+      known.addAll(catalog.disabled());
       throw new IllegalArgumentException(Settings.unknownDriver(driver, known));
     }
     source.upkeep().setEnabled(driver, enabled);
@@ -101,6 +103,7 @@ record CallersRoster(Bundle caller, BundleDriverSource source, Rollbacks rollbac
     List<String> problems = new ArrayList<>(edition.clauses.problems());
     Optional.of(edition.resolveError).filter(error -> !error.isEmpty()).ifPresent(problems::add);
     rollbacks.lastRollback(driver).ifPresent(problems::add);
+    problems.addAll(source.upkeep().stored().problemsOf(driver.bundle));
     Map<String, List<Rule>> byName =
         rules.rules().stream()
             .map(CompiledRule::rule)

@@ -28,8 +28,6 @@ record JarPlan(
     List<String> problems,
     Catalog catalog)
     implements Plan {
-  private static final long NO_BUNDLE = -1;
-
   static Plan of(Shared shared, Path jar) throws IOException {
     BundleFile file;
     try {
@@ -45,12 +43,12 @@ record JarPlan(
     Optional<Long> replaced = file.installedTwin(shared.context()).map(Bundle::getBundleId);
     Catalog catalog = shared.catalog().copy();
     catalog.put(
-        replaced.orElse(NO_BUNDLE),
+        replaced.orElse(RuleSource.NO_BUNDLE),
         new RuleSource(
             String.valueOf(jar.getFileName()),
             file.symbolicName(),
             clauses.compiled(),
-            Optional.of(Shared.newProvider(NO_BUNDLE, version)),
+            Optional.of(Shared.newProvider(RuleSource.NO_BUNDLE, version)),
             Optional.empty()));
     return new JarPlan(
         file.symbolicName(),

@@ -5,6 +5,7 @@ import dev.renga.roster.internal.bundles.DriverBundles;
 import dev.renga.roster.internal.bundles.Rollbacks;
 import dev.renga.roster.internal.content.BundleContent;
 import dev.renga.roster.internal.content.Edition;
+import dev.renga.roster.internal.demand.StoredDrivers;
 import dev.renga.roster.internal.folder.DriversFolder;
 import dev.renga.roster.internal.match.Catalog;
 import dev.renga.roster.internal.settings.EtcFolder;
@@ -30,6 +31,7 @@ final class Upkeep {
   private final DriverBundles bundles;
   private final Rollbacks rollbacks;
   private final Settings settings;
+  private final StoredDrivers stored;
   private final Optional<EtcFolder> etc;
   private final Optional<DriversFolder> drivers;
 
@@ -43,6 +45,7 @@ final class Upkeep {
     this.bundles = bundles;
     this.rollbacks = rollbacks;
     this.settings = new Settings(shared, admin);
+    this.stored = new StoredDrivers(shared, bundles, settings);
     this.etc = home.map(path -> new EtcFolder(shared, settings, path.resolve("etc")));
     this.drivers = home.map(path -> new DriversFolder(shared, bundles, path.resolve("drivers")));
   }
@@ -57,11 +60,14 @@ final class Upkeep {
                   scanEtc(true);
                   settings.read();
                   scanDrivers(true);
+                  stored.scan();
                   bundles.stopMarked();
                 }));
-    if (etc.isPresent()) {
-      shared.housekeeper().repeat(flushing(this::poll), POLL_MILLIS);
-    }
+    shared.housekeeper().repeat(flushing(this::poll), POLL_MILLIS);
+  }
+
+  StoredDrivers stored() {
+    return stored;
   }
 
   /** Reads the configuration soon. */
@@ -71,15 +77,21 @@ final class Upkeep {
         .later(
             () -> {
               settings.read();
-              settings.checkNames();
+              stored.scan();
+              checkNames();
             });
   }
 
   /** As {@code DriverSource.settle}. */
-  void settle(boolean rescan) throws IOException {
+  void settle(boolean rescan) throws IOException, InterruptedException {
     // Taken now, while the manager is idle: what attaches later may yet fail on another node.
     Set<Edition> working = rollbacks.attached();
     shared.housekeeper().await(flushing(() -> tidy(rescan, working)));
+    // A depot is waited for here, so that a slow server holds up no folder.
+    if (stored.hasDepot()) {
+      stored.settle();
+      shared.housekeeper().await(this::restock);
+    }
   }
 
   /** As {@code Roster.setEnabled}. */
@@ -118,6 +130,7 @@ final class Upkeep {
     if (isRunning()) {
       scanEtc(false);
       scanDrivers(false);
+      stored.scan();
     }
   }
 
@@ -130,6 +143,7 @@ final class Upkeep {
       settings.read();
       scanDrivers(true);
     }
+    stored.scan();
     for (DriverBundle driver : bundles.all()) {
       driver.awaitReplaced();
     }
@@ -139,8 +153,22 @@ final class Upkeep {
       restored.add(move.bundle());
     }
     BundleContent.refresh(shared.wiring(), restored);
-    settings.checkNames();
+    checkNames();
     bundles.stopIdle();
+  }
+
+  private void restock() throws IOException {
+    if (isRunning()) {
+      stored.scan();
+      settings.checkNames();
+    }
+  }
+
+  /** With a depot, that waits until it has settled: it may yet bring the driver. */
+  private void checkNames() {
+    if (!stored.hasDepot()) {
+      settings.checkNames();
+    }
   }
 
   private void scanEtc(boolean atOnce) throws IOException {

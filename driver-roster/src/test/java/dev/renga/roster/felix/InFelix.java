@@ -45,7 +45,7 @@ abstract class InFelix {
   private static final String SHARED_PACKAGES =
       """
       dev.renga.driver;dev.renga.node;dev.renga.roster;dev.renga.spi;version=1.0.0,
-      dev.renga.roster.felix.probe,
+      dev.renga.roster.depot;version=1.0.0,dev.renga.roster.felix.probe,
       org.osgi.service.cm;version=1.6.1,
       org.osgi.service.component;org.osgi.service.component.runtime;
       org.osgi.service.component.runtime.dto;version=1.5.1,

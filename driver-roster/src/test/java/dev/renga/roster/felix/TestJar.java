@@ -85,6 +85,12 @@ final class TestJar {
                 .formatted(name, tag, more, FakeDriver.class.getName()));
   }
 
+  Map<String, String> headers() {
+    Map<String, String> headers = new TreeMap<>();
+    manifest.getMainAttributes().forEach((name, value) -> headers.put("" + name, "" + value));
+    return headers;
+  }
+
   byte[] bytes() {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (JarOutputStream jar = new JarOutputStream(bytes, manifest)) {

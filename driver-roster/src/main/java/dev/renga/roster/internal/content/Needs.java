@@ -62,6 +62,11 @@ public final class Needs {
     return new Needs(wiring).of(resource);
   }
 
+  /** The same for one requirement. Empty if it is met. */
+  public static Optional<String> unmet(FrameworkWiring wiring, Requirement requirement) {
+    return new Needs(wiring).lack(requirement).map(line -> "needs " + line);
+  }
+
   /** The beginning of the resolver's own long message. */
   public static String resolverWords(Exception failure) {
     String words = String.valueOf(failure.getMessage()).replaceAll("\\s+", " ");
@@ -151,12 +156,17 @@ public final class Needs {
     return version.replaceFirst("^(\\d+\\.\\d+)\\.0$", "$1");
   }
 
-  private static boolean isMandatory(Requirement requirement) {
-    Map<String, String> directives = requirement.getDirectives();
-    String resolution = directives.get(Namespace.REQUIREMENT_RESOLUTION_DIRECTIVE);
-    String effective = directives.get(Namespace.REQUIREMENT_EFFECTIVE_DIRECTIVE);
+  /** Whether a bundle cannot resolve without it. */
+  public static boolean isMandatory(Requirement requirement) {
+    String resolution = requirement.getDirectives().get(Namespace.REQUIREMENT_RESOLUTION_DIRECTIVE);
     return (resolution == null || resolution.equals(Namespace.RESOLUTION_MANDATORY))
-        && (effective == null || effective.equals(Namespace.EFFECTIVE_RESOLVE));
+        && isEffective(requirement);
+  }
+
+  /** Whether the framework heeds it when it resolves a bundle. */
+  public static boolean isEffective(Requirement requirement) {
+    String effective = requirement.getDirectives().get(Namespace.REQUIREMENT_EFFECTIVE_DIRECTIVE);
+    return effective == null || effective.equals(Namespace.EFFECTIVE_RESOLVE);
   }
 
   private static boolean meetsItself(Requirement requirement) {

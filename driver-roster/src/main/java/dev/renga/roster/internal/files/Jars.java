@@ -33,9 +33,24 @@ public final class Jars {
   /** Copies a file to where nobody else writes, and returns the SHA-256 of the copy. */
   public static String snapshot(Path file, Path copy) throws IOException {
     checkStart(file);
+    try (InputStream in = Files.newInputStream(file)) {
+      return copy(in, copy);
+    }
+  }
+
+  /** Copies a jar of up to 1 GiB, and returns the SHA-256 of the copy. */
+  public static String copy(InputStream in, Path copy) throws IOException {
     MessageDigest digest = sha256();
     try (OutputStream out = new DigestOutputStream(Files.newOutputStream(copy), digest)) {
-      Files.copy(file, out);
+      byte[] buffer = new byte[8192];
+      long size = 0;
+      for (int count = in.read(buffer); count >= 0; count = in.read(buffer)) {
+        size += count;
+        if (size > MAX_BYTES) {
+          throw new IOException("it holds over 1 GiB");
+        }
+        out.write(buffer, 0, count);
+      }
     }
     return HexFormat.of().formatHex(digest.digest());
   }

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Every rule, from whatever source, and their ranking. Thread-safe: each change is atomic, and no
@@ -28,13 +29,16 @@ public final class Catalog {
   private final RuleIndex index = new RuleIndex();
   private final Map<Object, Shelf> shelves = new HashMap<>();
 
-  /** By driver name, the offers that bring code. */
-  private final Map<String, Set<Offer>> installed = new HashMap<>();
+  /** By driver name, the offers that bring code, installed or not. */
+  private final Map<String, Set<Offer>> withCode = new HashMap<>();
 
   /** By driver name, the offers that borrow the code of those. */
   private final Map<String, Set<Offer>> pinned = new HashMap<>();
 
   private Set<String> disabled = Set.of();
+
+  /** It calls {@link #put}, and is never called under the lock. */
+  private volatile @Nullable Reserve reserve;
 
   private record Shelf(RuleSource source, List<Offer> offers, List<RuleIndex.Entry> entries) {}
 
@@ -55,7 +59,11 @@ public final class Catalog {
       if (order == 0) {
         order = rule.toString().compareTo(other.rule.toString());
       }
-      return order != 0 ? order : origin.compareTo(other.origin);
+      if (order == 0) {
+        order = origin.compareTo(other.origin);
+      }
+      // One configured rule stands for the same bundle in each depot that holds it.
+      return order != 0 ? order : offer.source().origin().compareTo(other.offer.source().origin());
     }
   }
 
@@ -104,7 +112,7 @@ public final class Catalog {
     disabled = Set.copyOf(drivers);
     List<Rule> affected = new ArrayList<>();
     for (String driver : flipped) {
-      collect(installed, driver, affected);
+      collect(withCode, driver, affected);
       collect(pinned, driver, affected);
     }
     return affected;
@@ -115,9 +123,28 @@ public final class Catalog {
     return disabled;
   }
 
-  /** The names of the drivers for which there is code. */
-  public synchronized Set<String> drivers() {
-    return new TreeSet<>(installed.keySet());
+  /** Sets the sources that are to be put in when a question concerns them. */
+  public void setReserve(@Nullable Reserve reserve) {
+    this.reserve = reserve;
+  }
+
+  /** Whether there is code for a driver. */
+  public boolean has(String driver) {
+    Reserve sleeping = reserve;
+    if (sleeping != null) {
+      sleeping.wake(driver);
+    }
+    synchronized (this) {
+      return withCode.containsKey(driver);
+    }
+  }
+
+  /** The names of the drivers for which there is code. It wakes the whole reserve. */
+  public Set<String> drivers() {
+    wakeAll();
+    synchronized (this) {
+      return new TreeSet<>(withCode.keySet());
+    }
   }
 
   /** Why a driver of a source cannot be used. */
@@ -129,7 +156,20 @@ public final class Catalog {
   }
 
   /** As {@link Roster#candidates}. */
-  public synchronized List<Candidate> candidates(Attributes node) {
+  public List<Candidate> candidates(Attributes node) {
+    Reserve sleeping = reserve;
+    if (sleeping == null) {
+      return rank(node);
+    }
+    sleeping.wake(node);
+    // A configured rule may pin a driver whose own rules do not match.
+    for (Candidate candidate : rank(node)) {
+      sleeping.wake(candidate.driver().orElse(""));
+    }
+    return rank(node);
+  }
+
+  private synchronized List<Candidate> rank(Attributes node) {
     List<Hit> hits = new ArrayList<>();
     for (RuleIndex.Entry entry : index.lookUp(node)) {
       int position = entry.rule.position(node);
@@ -155,7 +195,7 @@ public final class Catalog {
   public List<NearMiss> nearMisses(Attributes node) {
     record Ranked(NearMiss miss, int distance) {}
     List<Ranked> misses = new ArrayList<>();
-    for (RuleSource source : sources().values()) {
+    for (RuleSource source : sourcesInForce()) {
       for (CompiledRule rule : source.rules()) {
         rule.nearMiss(node, source.origin())
             .ifPresent(miss -> misses.add(new Ranked(miss, distance(miss, node))));
@@ -177,23 +217,59 @@ public final class Catalog {
     return copy;
   }
 
-  private synchronized Map<Object, RuleSource> sources() {
+  private List<RuleSource> sourcesInForce() {
+    wakeAll();
+    synchronized (this) {
+      return shelves.values().stream()
+          .filter(shelf -> !shelf.offers().stream().allMatch(this::isSuperseded))
+          .map(Shelf::source)
+          .toList();
+    }
+  }
+
+  private void wakeAll() {
+    Reserve sleeping = reserve;
+    if (sleeping != null) {
+      sleeping.wakeAll();
+    }
+  }
+
+  private Map<Object, RuleSource> sources() {
+    wakeAll();
     Map<Object, RuleSource> sources = new HashMap<>();
-    shelves.forEach((key, shelf) -> sources.put(key, shelf.source()));
+    synchronized (this) {
+      shelves.forEach((key, shelf) -> sources.put(key, shelf.source()));
+    }
     return sources;
   }
 
   private void addHits(RuleIndex.Entry entry, int position, List<Hit> hits) {
     Rule rule = entry.rule.rule();
     String origin = entry.offer.source().origin();
-    Set<Offer> lenders = entry.offer.hasCode() ? null : installed.get(entry.offer.driver());
+    Set<Offer> lenders = entry.offer.hasCode() ? null : withCode.get(entry.offer.driver());
     if (lenders == null) {
-      hits.add(new Hit(rule, origin, position, entry.offer));
+      if (!isSuperseded(entry.offer)) {
+        hits.add(new Hit(rule, origin, position, entry.offer));
+      }
       return;
     }
     for (Offer lender : lenders) {
-      hits.add(new Hit(lender.adopt(rule), origin, position, lender));
+      if (!isSuperseded(lender)) {
+        hits.add(new Hit(lender.adopt(rule), origin, position, lender));
+      }
     }
+  }
+
+  /** Whether the offer is of a bundle to be fetched, and that very bundle is installed. */
+  private boolean isSuperseded(Offer offer) {
+    if (offer.hasCode() && !offer.isInstalled()) {
+      for (Offer namesake : withCode.getOrDefault(offer.driver(), Set.of())) {
+        if (namesake.isInstalled() && namesake.isTwinOf(offer)) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   private Candidate candidate(Hit hit) {
@@ -231,21 +307,32 @@ public final class Catalog {
       if (offer.hasCode()) {
         collect(pinned, offer.driver(), affected);
       }
+      if (offer.isInstalled()) {
+        for (Offer namesake : withCode.getOrDefault(offer.driver(), Set.of())) {
+          if (!namesake.isInstalled() && namesake.isTwinOf(offer)) {
+            collect(namesake, affected);
+          }
+        }
+      }
     }
     return affected;
   }
 
   private static void collect(Map<String, Set<Offer>> offers, String driver, List<Rule> into) {
     for (Offer offer : offers.getOrDefault(driver, Set.of())) {
-      for (CompiledRule rule : offer.source().rules()) {
-        if (driver.equals(rule.rule().driver().orElse(""))) {
-          into.add(rule.rule());
-        }
+      collect(offer, into);
+    }
+  }
+
+  private static void collect(Offer offer, List<Rule> into) {
+    for (CompiledRule rule : offer.source().rules()) {
+      if (offer.driver().equals(rule.rule().driver().orElse(""))) {
+        into.add(rule.rule());
       }
     }
   }
 
   private Map<String, Set<Offer>> namesFor(Offer offer) {
-    return offer.hasCode() ? installed : pinned;
+    return offer.hasCode() ? withCode : pinned;
   }
 }

@@ -37,6 +37,15 @@ final class Offer {
     return source.provider().isPresent();
   }
 
+  boolean isInstalled() {
+    return hasCode() && source.provider().get().bundleId() != RuleSource.NO_BUNDLE;
+  }
+
+  /** Whether the other comes from the same version of the same bundle. */
+  boolean isTwinOf(Offer other) {
+    return compare(other) == 0;
+  }
+
   /** Gives a rule from elsewhere the options, such as the component, that this driver states. */
   Rule adopt(Rule pin) {
     Rule adopted = pin;

@@ -8,6 +8,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.ToIntBiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,8 +47,9 @@ final class RuleIndex {
         }
       }
     }
+    ToIntBiFunction<String, Value> mentions = (name, value) -> bucket(name, value).mentions;
     for (Entry entry : entries) {
-      NodeFilter.Equal key = rarest(entry.rule.keys());
+      NodeFilter.Equal key = rarest(entry.rule.keys(), mentions);
       if (key == null) {
         unfiled.add(entry);
       } else {
@@ -95,7 +97,9 @@ final class RuleIndex {
     return found;
   }
 
-  private NodeFilter.@Nullable Equal rarest(List<NodeFilter.Equal> keys) {
+  /** The key to file a rule under, given how many rules mention each value. */
+  static NodeFilter.@Nullable Equal rarest(
+      List<NodeFilter.Equal> keys, ToIntBiFunction<String, Value> count) {
     NodeFilter.Equal rarest = null;
     long fewest = Long.MAX_VALUE;
     for (NodeFilter.Equal key : keys) {
@@ -103,7 +107,7 @@ final class RuleIndex {
       long mentions = key.name().equals(Attributes.BUS) ? Integer.MAX_VALUE : 0;
       int most = 0;
       for (Value value : key.values()) {
-        most = Math.max(most, bucket(key.name(), value).mentions);
+        most = Math.max(most, count.applyAsInt(key.name(), value));
       }
       if (mentions + most < fewest) {
         fewest = mentions + most;

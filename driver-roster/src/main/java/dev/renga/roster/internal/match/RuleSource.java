@@ -19,6 +19,9 @@ public record RuleSource(
     List<CompiledRule> rules,
     Optional<Provider> provider,
     Optional<String> obstacle) {
+  /** The bundle id in the provider of code that is not installed. */
+  public static final long NO_BUNDLE = -1;
+
   /** Copies the rules. */
   public RuleSource {
     rules = List.copyOf(rules);

@@ -76,18 +76,22 @@ public final class Settings {
     Map<String, Set<String>> named = new TreeMap<>();
     named.put(Roster.PID, shared.catalog().disabled());
     rules.forEach((pid, rule) -> rule.driver().ifPresent(name -> named.put(pid, Set.of(name))));
-    Set<String> known = shared.catalog().drivers();
     Map<String, String> lines = new TreeMap<>();
     named.forEach(
         (pid, names) -> {
           for (String name : names) {
-            if (!known.contains(name)) {
+            if (!shared.catalog().has(name)) {
               // Worded once, lest each driver that arrives change the hint and repeat the warning.
               String key = pid + " " + name;
+              String said = unknownNames.get(key);
               lines.put(
                   key,
-                  unknownNames.getOrDefault(
-                      key, "configuration " + pid + ": " + unknownDriver(name, known)));
+                  said != null
+                      ? said
+                      : "configuration "
+                          + pid
+                          + ": "
+                          + unknownDriver(name, shared.catalog().drivers()));
             }
           }
         });
@@ -118,6 +122,12 @@ public final class Settings {
 
   boolean exists(String pid) throws IOException {
     return !find(byPid(pid)).isEmpty();
+  }
+
+  /** Whether there is a configuration with this PID, or of this factory. */
+  public boolean existsUnder(String pid) throws IOException {
+    String own = byPid(pid);
+    return !find("(|" + own + own.replace("(service.pid=", "(service.factoryPid=") + ")").isEmpty();
   }
 
   void delete(String pid) throws IOException {

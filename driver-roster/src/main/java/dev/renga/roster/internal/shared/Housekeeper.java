@@ -63,9 +63,14 @@ public final class Housekeeper implements AutoCloseable {
 
   /** Makes a call that may hang on a thread of its own, which is left behind if it does. */
   public static void aside(int seconds, Chore call) throws IOException {
+    join(begin(call), seconds);
+  }
+
+  /** Starts a call on a thread of its own. */
+  public static Future<Boolean> begin(Chore call) {
     FutureTask<Boolean> task = task(call);
     daemon(task, "renga-roster-call").start();
-    join(task, seconds);
+    return task;
   }
 
   /** Lets the chores already asked for finish, for a short while. */
@@ -89,7 +94,8 @@ public final class Housekeeper implements AutoCloseable {
         });
   }
 
-  private static void join(Future<Boolean> task, int seconds) throws IOException {
+  /** Waits for a call, and throws what it threw. */
+  public static void join(Future<Boolean> task, int seconds) throws IOException {
     try {
       task.get(seconds, SECONDS);
     } catch (ExecutionException failed) {

@@ -148,6 +148,27 @@ class CatalogTest {
     }
   }
 
+  @Test
+  void theSieveNamesEverySourceThatMatchesOrHasTheDriver() {
+    Random random = new Random(3);
+    List<RuleSource> sources = IntStream.range(0, 100).mapToObj(n -> source(n, random)).toList();
+    Sieve sieve = Sieve.of(sources.stream().map(RuleSource::rules).toList());
+    for (int i = 0; i < 100; i++) {
+      Attributes node = node(random);
+      String driver = "d" + i % 5;
+      for (int n = 0; n < sources.size(); n++) {
+        if (rulesOf(sources.get(n)).anyMatch(rule -> matches(rule, node))) {
+          assertThat(sieve.sources(node).get(n)).isTrue();
+        }
+        assertThat(sieve.sources(driver).get(n))
+            .isEqualTo(
+                rulesOf(sources.get(n))
+                    .anyMatch(rule -> rule.driver().equals(Optional.of(driver))));
+      }
+      assertThat(sieve.sources(node).cardinality()).isLessThan(sources.size());
+    }
+  }
+
   private static List<Candidate> scan(List<RuleSource> sources, Set<String> off, Attributes node) {
     List<Candidate> all = new ArrayList<>();
     for (RuleSource source : sources) {
