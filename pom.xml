@@ -28,6 +28,7 @@
     <module>device-manager/testkit</module>
     <module>device-manager/console</module>
     <module>driver-roster</module>
+    <module>driver-roster/repository</module>
     <module>web/plugins</module>
     <module>web/guard</module>
     <module>bus-fdt</module>
@@ -132,6 +133,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>roster</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>repository</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -87,6 +87,11 @@
       <artifactId>exam</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>biz.aQute.bnd</groupId>
+      <artifactId>biz.aQute.bndlib</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

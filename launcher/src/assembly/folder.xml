@@ -87,6 +87,7 @@
         <include>dev.renga:disks</include>
         <include>dev.renga:manager</include>
         <include>dev.renga:nbd</include>
+        <include>dev.renga:repository</include>
         <include>dev.renga:roster</include>
         <include>dev.renga:session</include>
         <include>dev.renga:vhost-user-config</include>
