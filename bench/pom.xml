@@ -77,6 +77,20 @@
         </exclusion>
       </exclusions>
     </dependency>
+
+    <!-- Inputs: the nodes of real boards, and a repository index. -->
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>testkit</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>fdt</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>biz.aQute.bnd</groupId>
+      <artifactId>biz.aQute.bndlib</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.renga.bench.attach.AttachBenchmark;
 import dev.renga.bench.boot.BootBenchmark;
 import dev.renga.bench.io.IoBenchmark;
+import dev.renga.bench.match.MatchBenchmark;
 import dev.renga.bench.pci.PciBenchmark;
+import dev.renga.bench.repository.RepositoryBenchmark;
 import dev.renga.bench.update.UpdateBenchmark;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -26,6 +28,8 @@ public final class Main {
     all.put("boot", new BootBenchmark());
     all.put("pci", new PciBenchmark());
     all.put("update", new UpdateBenchmark());
+    all.put("match", new MatchBenchmark());
+    all.put("repository", new RepositoryBenchmark());
     return all;
   }
 
