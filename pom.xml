@@ -67,6 +67,7 @@
     <module>storage/disk-drivers</module>
     <module>storage/gpt</module>
     <module>storage/mbr</module>
+    <module>storage/cache</module>
     <module>storage/nbd</module>
     <module>launcher/session</module>
     <module>launcher/embedded</module>
@@ -168,6 +169,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>vhost-user-config</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>cache</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

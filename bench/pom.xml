@@ -14,6 +14,10 @@
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>cache</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>embedded</artifactId>
     </dependency>
     <dependency>

@@ -115,6 +115,11 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>cache</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>nbd</artifactId>
       <scope>runtime</scope>
     </dependency>

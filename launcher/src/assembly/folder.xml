@@ -39,6 +39,7 @@
       <useStrictFiltering>true</useStrictFiltering>
       <includes>
         <include>dev.renga:api</include>
+        <include>dev.renga:cache</include>
         <include>dev.renga:console</include>
         <include>dev.renga:devfs</include>
         <include>dev.renga:exam</include>

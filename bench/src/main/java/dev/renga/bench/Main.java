@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.renga.bench.attach.AttachBenchmark;
 import dev.renga.bench.boot.BootBenchmark;
+import dev.renga.bench.cache.CacheBenchmark;
 import dev.renga.bench.io.IoBenchmark;
 import dev.renga.bench.match.MatchBenchmark;
 import dev.renga.bench.pci.PciBenchmark;
@@ -25,6 +26,7 @@ public final class Main {
     Map<String, Benchmark> all = new TreeMap<>();
     all.put("io", new IoBenchmark());
     all.put("attach", new AttachBenchmark());
+    all.put("cache", new CacheBenchmark());
     all.put("boot", new BootBenchmark());
     all.put("pci", new PciBenchmark());
     all.put("update", new UpdateBenchmark());
