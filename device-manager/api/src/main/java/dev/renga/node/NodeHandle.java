@@ -23,7 +23,7 @@ public interface NodeHandle {
   /**
    * Describes the same device anew, and keeps the children that its owner registered. If anything
    * differs, bus interfaces by their {@code equals}, its driver is chosen and attached afresh, and
-   * handles carry on with the successor. Does not wait for that.
+   * handles carry on with the successor unless a register window has moved. Does not wait for that.
    *
    * @throws IllegalArgumentException if the name differs, or either mode is multi-driver
    * @throws IllegalStateException if this node is gone, or its owner is still attaching

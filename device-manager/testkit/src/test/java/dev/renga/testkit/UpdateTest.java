@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.renga.devfs.CharDevice;
 import dev.renga.devfs.CharHandle;
+import dev.renga.hardware.DeviceGoneException;
 import dev.renga.manager.NodeState;
 import dev.renga.node.Attributes;
+import dev.renga.node.MemoryWindow;
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
 import dev.renga.roster.Rule;
@@ -65,6 +67,16 @@ class UpdateTest {
       update(spec("parent", "new"));
       assertThat(attaches).containsExactly("new/parent");
       assertThat(port.read(ByteBuffer.allocate(1))).isEqualTo(-1);
+    }
+  }
+
+  @Test
+  void handleDoesNotFollowTheNodeToAnotherAddress() throws IOException {
+    try (CharHandle port = rig.devfs().openChar("port/0")) {
+      update(spec("parent", "old").memory(new MemoryWindow("", 0x1000, 8)));
+      assertThat(rig.node("parent").devfs()).containsExactly("/dev/port/0");
+      assertThatThrownBy(() -> port.read(ByteBuffer.allocate(1)))
+          .isInstanceOf(DeviceGoneException.class);
     }
   }
 

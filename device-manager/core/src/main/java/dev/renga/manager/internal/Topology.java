@@ -3,6 +3,7 @@ package dev.renga.manager.internal;
 import static java.util.Objects.requireNonNull;
 
 import dev.renga.manager.NodeEvent;
+import dev.renga.node.MemoryWindow;
 import dev.renga.node.NodeSpec;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
@@ -43,6 +44,7 @@ final class Topology {
           "cannot update " + node.path + ": it must keep its name, and not be multi-driver");
     }
     boolean differs = !spec.equals(node.spec);
+    boolean moved = !addresses(spec).equals(addresses(node.spec));
     engine.tree.describe(node, spec);
     if (differs) {
       node.rankingIsStale = true;
@@ -53,6 +55,20 @@ final class Topology {
       }
       engine.reconciler.revisit(node);
     }
+    if (moved) {
+      // Another device may answer there, and a handle must not carry on with that.
+      dropRetiredBeneath(node);
+      engine.detacher.leavingBeneath(node).forEach(each -> each.holdings.expectNoSuccessor());
+    }
+  }
+
+  private static List<Long> addresses(NodeSpec spec) {
+    return spec.memory().stream().map(MemoryWindow::address).toList();
+  }
+
+  private void dropRetiredBeneath(Node node) {
+    String prefix = node.path + "/";
+    engine.publisher.dropRetired(path -> path.equals(node.path) || path.startsWith(prefix));
   }
 
   /** Gives a multi-driver node one child for each driver that matches it, and no other. */
@@ -89,8 +105,7 @@ final class Topology {
       } else {
         engine.detacher.detach(attached, reason);
       }
-      String prefix = node.path + "/";
-      engine.publisher.dropRetired(path -> path.equals(node.path) || path.startsWith(prefix));
+      dropRetiredBeneath(node);
     }
     List<Attachment> leaving = engine.detacher.leavingBeneath(node);
     leaving.forEach(attachment -> attachment.holdings.expectNoSuccessor());
