@@ -39,7 +39,7 @@ public final class FdtDriver implements Driver {
           new Command(
               framework.registerService(
                   "dev.renga.console.Commands",
-                  new OverlayCommands.Factory(bus),
+                  new OverlayCommands.Factory(bus, framework),
                   FrameworkUtil.asDictionary(Map.of(Commands.NAMES, "dev:overlay")))));
     }
   }

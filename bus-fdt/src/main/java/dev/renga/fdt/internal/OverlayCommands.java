@@ -6,29 +6,37 @@ import dev.renga.console.Commands;
 import dev.renga.console.Json;
 import dev.renga.console.Names;
 import dev.renga.console.Table;
+import dev.renga.manager.DeviceManager;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import org.apache.felix.service.command.Descriptor;
 import org.osgi.framework.Bundle;
+import org.osgi.framework.BundleContext;
 import org.osgi.framework.PrototypeServiceFactory;
+import org.osgi.framework.ServiceReference;
 import org.osgi.framework.ServiceRegistration;
 
 /** {@code dev:overlay}. */
 public final class OverlayCommands extends Commands {
-  private final Bus bus;
+  private static final Duration SETTLE_TIME = Duration.ofSeconds(60);
 
-  OverlayCommands(Bus bus) {
+  private final Bus bus;
+  private final BundleContext framework;
+
+  OverlayCommands(Bus bus, BundleContext framework) {
     this.bus = bus;
+    this.framework = framework;
   }
 
   /** Makes the command when the console asks for it. */
-  record Factory(Bus bus) implements PrototypeServiceFactory<Object> {
+  record Factory(Bus bus, BundleContext framework) implements PrototypeServiceFactory<Object> {
     @Override
     public Object getService(Bundle user, ServiceRegistration<Object> registration) {
-      return new OverlayCommands(bus);
+      return new OverlayCommands(bus, framework);
     }
 
     @Override
@@ -44,12 +52,15 @@ public final class OverlayCommands extends Commands {
                     FILE              a .dtbo to apply; it is named after the file
                     --remove OVERLAY  take one off again, by its name or its file
                     --json            list as JSON""")
-          Arguments arguments) {
+          Arguments arguments)
+      throws InterruptedException {
     String action = arguments.oneOf("FILE", "--remove");
     if (arguments.has("FILE")) {
       apply(arguments);
+      settle();
     } else if (arguments.has(action)) {
       remove(arguments);
+      settle();
     }
     if (arguments.wantsJson()) {
       arguments.out().json(bus.overlays().stream().map(OverlayCommands::json));
@@ -93,6 +104,22 @@ public final class OverlayCommands extends Commands {
       throw new CommandException("cannot remove " + name + ": " + CommandException.describe(e), e);
     }
     arguments.out().note("removed " + name);
+  }
+
+  private void settle() throws InterruptedException {
+    ServiceReference<DeviceManager> service = framework.getServiceReference(DeviceManager.class);
+    DeviceManager manager = service == null ? null : framework.getService(service);
+    if (manager != null) {
+      try {
+        if (!manager.settle(SETTLE_TIME)) {
+          throw new CommandException(
+              "the change is made, but the tree did not settle within "
+                  + Arguments.format(SETTLE_TIME));
+        }
+      } finally {
+        framework.ungetService(service);
+      }
+    }
   }
 
   @Override
