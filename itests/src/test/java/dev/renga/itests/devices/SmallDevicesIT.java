@@ -16,9 +16,7 @@ import dev.renga.itests.fixture.Jars;
 import dev.renga.machine.Operator;
 import dev.renga.machine.QemuOperator;
 import dev.renga.machine.SimOperator;
-import dev.renga.manager.DeviceManager;
 import dev.renga.manager.NodeEvent;
-import dev.renga.testkit.OutsideProgram;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -55,17 +53,16 @@ class SmallDevicesIT {
 
   /** The virtio devices are QEMU's {@code virtio-TYPE-SUFFIX}. */
   enum Setup {
-    SIM(Board.SIM, "sim", ""),
-    RISCV_LEGACY_MMIO(Board.QEMU_LEGACY, "qemu-riscv", "device"),
-    ARM_MODERN_MMIO(Board.QEMU, "qemu-arm", "device");
+    SIM(Board.SIM, ""),
+    RISCV_LEGACY_MMIO(Board.QEMU_LEGACY, "device"),
+    RISCV_PCI(Board.QEMU_PCI, "pci"),
+    ARM_MODERN_MMIO(Board.QEMU_ARM, "device");
 
     final Board board;
-    final String machine;
     final String suffix;
 
-    Setup(Board board, String machine, String suffix) {
+    Setup(Board board, String suffix) {
       this.board = board;
-      this.machine = machine;
       this.suffix = suffix;
     }
   }
@@ -89,6 +86,7 @@ class SmallDevicesIT {
     network = new Peer(folder.resolve("n"), new byte[0]);
     List<String> arguments = new ArrayList<>(List.of("-rtc", "base=2001-02-03T04:05:06"));
     arguments.addAll(List.of("-serial", "unix:" + serial.path()));
+    arguments.addAll(List.of("-global", "virtio-net-pci.romfile="));
     arguments.addAll(List.of("-chardev", "socket,id=c,path=" + console.path()));
     arguments.addAll(List.of("-device", "virtio-serial-" + setup.suffix));
     arguments.addAll(List.of("-device", "virtconsole,chardev=c"));
@@ -96,15 +94,14 @@ class SmallDevicesIT {
         List.of("-netdev", "stream,id=n,server=off,addr.type=unix,addr.path=" + network.path()));
     arguments.addAll(List.of("-device", "virtio-net-" + setup.suffix + ",netdev=n,mac=" + MAC));
     arguments.addAll(List.of("-device", "virtio-gpu-" + setup.suffix + ",xres=800,yres=600"));
+    if (setup == Setup.ARM_MODERN_MMIO) {
+      arguments.addAll(List.of("-global", "virtio-mmio.force-legacy=false"));
+    }
     Map<String, String> properties = new HashMap<>();
     for (int i = 0; i < arguments.size(); i++) {
       properties.put("renga.machine.qemu-arg." + (10 + i), arguments.get(i));
     }
     properties.put("renga.machine.disk.0", ExampleClient.disk(folder.resolve("d")).toString());
-    properties.put(DeviceManager.MACHINE_PROPERTY, setup.machine);
-    if (setup.machine.equals("qemu-arm")) {
-      OutsideProgram.require("qemu-system-aarch64", "qemu-system-arm");
-    }
     renga = new Embedded(setup.board, folder, properties);
     if (setup != Setup.SIM) {
       try (CharHandle port = renga.devfs().openChar("serial/0")) {
@@ -256,7 +253,7 @@ class SmallDevicesIT {
 
   @Test
   void clockTellsQemusTimeAndCanBeSet() throws Exception {
-    assumeTrue(setup.machine.equals("qemu-riscv"));
+    assumeTrue(setup == Setup.RISCV_LEGACY_MMIO || setup == Setup.RISCV_PCI);
     try (CharHandle clock = renga.devfs().openChar("rtc/0")) {
       Instant base = Instant.parse("2001-02-03T04:05:06Z");
       assertThat(time(clock)).isBetween(base, base.plusSeconds(3600));
