@@ -11,6 +11,10 @@
   <artifactId>cache</artifactId>
   <name>Renga block cache</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

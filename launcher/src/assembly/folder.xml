@@ -83,6 +83,7 @@
       <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
       <useStrictFiltering>true</useStrictFiltering>
       <includes>
+        <include>dev.renga:cache</include>
         <include>dev.renga:console</include>
         <include>dev.renga:devfs</include>
         <include>dev.renga:disks</include>
