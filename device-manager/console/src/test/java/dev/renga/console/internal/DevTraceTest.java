@@ -2,18 +2,26 @@ package dev.renga.console.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.sun.management.ThreadMXBean;
 import dev.renga.console.Output;
 import dev.renga.devfs.CharDevice;
 import dev.renga.driver.DriverContext;
+import dev.renga.hardware.AddressSpace;
 import dev.renga.hardware.Registers;
+import dev.renga.node.MemoryWindow;
+import dev.renga.roster.Registration;
 import dev.renga.roster.Rule;
 import dev.renga.testkit.DriverRig;
+import dev.renga.testkit.FakeHardware;
 import dev.renga.testkit.FakeRegisters;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -116,6 +124,42 @@ class DevTraceTest {
     readsPerRequest = 65_536;
     assertThat(console.run("dev:trace device 'devfs:read thing --length 1'"))
         .endsWith("lost 5 events, which came faster than they could be shown\n");
+  }
+
+  @Test
+  void afterATraceARegisterAccessAllocatesNothingAgain() throws Exception {
+    AddressSpace silent =
+        new AddressSpace() {
+          @Override
+          public long read(long address, int width) {
+            return 0;
+          }
+
+          @Override
+          public void write(long address, int width, long value) {}
+        };
+    CompletableFuture<Registers> window = new CompletableFuture<>();
+    FakeHardware.node(
+            Console.node("quiet")
+                .offer(AddressSpace.class, silent)
+                .memory(new MemoryWindow("", 0, 8))
+                .build())
+        .plug(
+            console.rig, Rule.forDriver("quiet"), context -> window.complete(context.registers(0)));
+    Registers registers = window.get(1, TimeUnit.MINUTES);
+    try (Registration trace = console.rig.manager().trace(path -> true, event -> {})) {
+      assertThat(bytesPerAccess(registers)).isPositive();
+    }
+    assertThat(bytesPerAccess(registers)).isZero();
+  }
+
+  private static long bytesPerAccess(Registers registers) throws IOException {
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    long before = threads.getCurrentThreadAllocatedBytes();
+    for (int i = 0; i < 10_000; i++) {
+      registers.write32(0, registers.read32(4));
+    }
+    return (threads.getCurrentThreadAllocatedBytes() - before) / 20_000;
   }
 
   @Test
