@@ -11,6 +11,10 @@
   <artifactId>pci</artifactId>
   <name>Renga PCI bus</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

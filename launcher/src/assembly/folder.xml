@@ -46,6 +46,7 @@
         <include>dev.renga:fdt</include>
         <include>dev.renga:manager</include>
         <include>dev.renga:match-check</include>
+        <include>dev.renga:pci</include>
         <include>dev.renga:testkit</include>
         <include>dev.renga:virtio</include>
         <include>dev.renga:virtio-testkit</include>
