@@ -20,5 +20,20 @@
       <groupId>dev.renga</groupId>
       <artifactId>disks</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>gpt</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>mbr</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
+      <artifactId>testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

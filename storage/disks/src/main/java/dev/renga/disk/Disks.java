@@ -61,4 +61,22 @@ public interface Disks {
    * @throws IOException if no disk system knows the content, or the partition is busy
    */
   Mount mount(String path) throws IOException;
+
+  /**
+   * A shadow copy of the disk that a path lies on, as it will be after the jobs that it has. A disk
+   * may have several at once.
+   */
+  Shadow prepare(String path) throws IOException;
+
+  /** The jobs that are queued or running, and the last 100 that ended, oldest first. */
+  List<Job> jobs();
+
+  /**
+   * Schedules the job that deals with an interrupted edit. That is done unasked, with {@link
+   * Recovery#FINISH}, when the disk next appears where the edit was begun.
+   *
+   * @return a job that ends {@code CANCELLED} if it reverses a move
+   * @throws EditException if there is no such edit, or its journal is needed and cannot be used
+   */
+  Job recover(String path, Recovery how) throws IOException;
 }

@@ -7,7 +7,6 @@ import dev.renga.disk.system.Slot;
 import dev.renga.driver.DriverContext;
 import dev.renga.node.NodeHandle;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -38,6 +37,10 @@ final class Claim {
 
   Reading reading() {
     return reading;
+  }
+
+  boolean isOf(DriverContext driver) {
+    return context.equals(driver);
   }
 
   boolean hasEnded() {
@@ -87,11 +90,7 @@ final class Claim {
                     problems.size() > 1
                         ? " (and " + (problems.size() - 1) + " more; see disk:list)"
                         : "";
-                context.warn(
-                    disk.file.map(Path::toString).orElse(disk.path)
-                        + ": "
-                        + problems.get(0)
-                        + more);
+                context.warn(disk.name() + ": " + problems.get(0) + more);
               }
             });
   }

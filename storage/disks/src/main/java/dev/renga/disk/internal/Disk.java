@@ -2,6 +2,7 @@ package dev.renga.disk.internal;
 
 import dev.renga.devfs.BlockHandle;
 import dev.renga.devfs.DevfsEntry;
+import dev.renga.disk.internal.journal.Control;
 import dev.renga.disk.internal.table.Layout;
 import dev.renga.disk.internal.table.Reading;
 import dev.renga.disk.system.PartitionTable;
@@ -30,8 +31,10 @@ final class Disk {
   final long id;
   final Optional<Path> file;
 
+  final JobQueue queue = new JobQueue(this);
+
   /** Held while the table is read into the tree, or written. */
-  final ReentrantLock tableLock = new ReentrantLock();
+  private final ReentrantLock tableLock = new ReentrantLock();
 
   /** The volumes that have a driver now, by id: the disk's own, and its partitions'. */
   final Map<Long, Volume> volumes = new ConcurrentHashMap<>();
@@ -47,6 +50,11 @@ final class Disk {
     this.path = path;
     this.id = id;
     this.file = file;
+  }
+
+  /** What users know it by: its image file, or else its path. */
+  String name() {
+    return file.map(Path::toString).orElse(path);
   }
 
   /** The path of a partition: beside {@code raw}, or after any other name. */
@@ -124,29 +132,33 @@ final class Disk {
 
   /** Reads the disk and its partitions again, and has the tree follow. */
   void rescan() throws IOException {
-    lockTable();
-    try {
-      Volume whole = volumes.get(id);
-      if (whole != null) {
-        whole.scan();
-      }
-      for (Volume volume : List.copyOf(volumes.values())) {
-        if (!volume.equals(whole)) {
-          volume.scan();
-        }
-      }
-    } finally {
-      tableLock.unlock();
-    }
+    withTable(
+        () -> {
+          Volume whole = volumes.get(id);
+          if (whole != null) {
+            whole.scan();
+          }
+          for (Volume volume : List.copyOf(volumes.values())) {
+            if (!volume.equals(whole)) {
+              volume.scan();
+            }
+          }
+        });
   }
 
-  void lockTable() throws IOException {
+  /** Does work while nobody else reads the table into the tree, or writes it. */
+  void withTable(Control.Work work) throws IOException {
     try {
       if (!tableLock.tryLock(Services.PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
         throw new IOException(path + " does not answer");
       }
     } catch (InterruptedException e) {
       throw Services.interrupted();
+    }
+    try {
+      work.run();
+    } finally {
+      tableLock.unlock();
     }
   }
 }

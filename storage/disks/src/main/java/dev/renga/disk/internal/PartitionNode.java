@@ -71,14 +71,12 @@ final class PartitionNode implements Attachable {
     boolean readOnly = !sound || slot.container() || whole.isReadOnly();
     context.publish(
         disk.pathOf(slot.number()), new PartitionDevice(whole, extent, readOnly, this::obstacle));
-    disk.lockTable();
-    try {
-      if (!slot.container() && !outdated) {
-        Volume.attach(disk, slot.id(), slot.number(), extent, context);
-      }
-    } finally {
-      disk.tableLock.unlock();
-    }
+    disk.withTable(
+        () -> {
+          if (!slot.container() && !outdated) {
+            Volume.attach(disk, slot.id(), slot.number(), extent, context);
+          }
+        });
   }
 
   private Optional<IOException> obstacle() {

@@ -1,6 +1,7 @@
 package dev.renga.disk.internal;
 
 import dev.renga.devfs.Devfs;
+import dev.renga.disk.internal.journal.JournalStore;
 import dev.renga.manager.DeviceManager;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -8,7 +9,8 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** What all disks share. */
-record Services(Devfs devfs, DeviceManager manager, AtomicLong lastId) {
+record Services(
+    Devfs devfs, DeviceManager manager, JournalStore journals, JobBoard board, AtomicLong lastId) {
   /** The longest wait for the tree or for a disk. */
   static final Duration PATIENCE = Duration.ofSeconds(30);
 

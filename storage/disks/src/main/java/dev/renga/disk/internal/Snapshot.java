@@ -56,6 +56,7 @@ record Snapshot(
     Optional<Reading> reading = layout.content(slot.id());
     Optional<Volume> volume = Optional.ofNullable(disk.volumes.get(slot.id()));
     List<String> problems = new ArrayList<>();
+    disk.queue.problem().filter(problem -> whole).ifPresent(problems::add);
     volume.flatMap(Volume::unreadable).ifPresent(problems::add);
     reading.ifPresent(found -> problems.addAll(found.content().problems()));
     List<String> misplaced =

@@ -4,8 +4,14 @@ import dev.renga.devfs.BlockNodes;
 import dev.renga.devfs.Devfs;
 import dev.renga.devfs.DevfsEntry;
 import dev.renga.disk.Disks;
+import dev.renga.disk.Job;
+import dev.renga.disk.JobListener;
 import dev.renga.disk.Mount;
 import dev.renga.disk.Partition;
+import dev.renga.disk.Recovery;
+import dev.renga.disk.Shadow;
+import dev.renga.disk.internal.journal.JournalFolder;
+import dev.renga.disk.internal.journal.JournalStore;
 import dev.renga.disk.system.DiskBus;
 import dev.renga.disk.system.Extent;
 import dev.renga.driver.DeclinedException;
@@ -22,13 +28,17 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
+import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
+import org.osgi.service.component.annotations.ReferenceCardinality;
+import org.osgi.service.component.annotations.ReferencePolicy;
 
 /** The disk service. */
 @Component(
@@ -46,9 +56,29 @@ public final class Storage implements Disks, DiskBus, Closeable {
 
   /** For Declarative Services. */
   @Activate
-  public Storage(@Reference Devfs devfs, @Reference DeviceManager manager) {
-    services = new Services(devfs, manager, new AtomicLong());
+  public Storage(BundleContext context, @Reference Devfs devfs, @Reference DeviceManager manager) {
+    this(devfs, manager, new JournalFolder(home(context).resolve("journal")));
+  }
+
+  /** The service with its journals in this store. */
+  public Storage(Devfs devfs, DeviceManager manager, JournalStore journals) {
+    services = new Services(devfs, manager, journals, new JobBoard(), new AtomicLong());
     images = new Images(services);
+  }
+
+  private static Path home(BundleContext context) {
+    String home = context.getProperty("renga.home");
+    return home != null ? Path.of(home) : context.getDataFile("").toPath();
+  }
+
+  /** Tells the listener of every event from now on. */
+  @Reference(cardinality = ReferenceCardinality.MULTIPLE, policy = ReferencePolicy.DYNAMIC)
+  public void addListener(JobListener listener) {
+    services.board().listeners.add(listener);
+  }
+
+  void removeListener(JobListener listener) {
+    services.board().listeners.remove(listener);
   }
 
   @Override
@@ -66,6 +96,7 @@ public final class Storage implements Disks, DiskBus, Closeable {
     Disk disk =
         disks.computeIfAbsent(
             device.get(), path -> new Disk(services, path, services.newId(), Optional.empty()));
+    disk.queue.resume(context);
     Volume.attach(disk, disk.id, 0, new Extent(0, 0), context);
   }
 
@@ -122,10 +153,10 @@ public final class Storage implements Disks, DiskBus, Closeable {
     Images.Image image =
         images.of(disk).orElseThrow(() -> new IOException(path + " is not an image file's disk"));
     synchronized (disk) {
-      if (!disk.busy().isEmpty()) {
+      if (!disk.queue.isIdle()) {
         throw new IOException(disk.path + " is busy; see disk:jobs");
       }
-      Protection.checkAllUnused(disk);
+      Protection.checkUnused(disk, Set.of(disk.id));
       disks.remove(disk.path);
     }
     images.unregister(image);
@@ -144,12 +175,31 @@ public final class Storage implements Disks, DiskBus, Closeable {
     return Mounted.open(place.disk, require(place));
   }
 
-  /** Unmounts everything, and lets go of the image files. */
+  @Override
+  public Shadow prepare(String path) throws IOException {
+    services.checkAwake();
+    Disk disk = current(path).disk;
+    return new DiskShadow(disk, disk.queue.planned());
+  }
+
+  @Override
+  public List<Job> jobs() {
+    return services.board().jobs();
+  }
+
+  @Override
+  public Job recover(String path, Recovery how) throws IOException {
+    services.checkAwake();
+    return current(path).disk.queue.recover(how);
+  }
+
+  /** Stops the jobs, unmounts everything, and lets go of the image files. */
   @Deactivate
   @Override
   public void close() throws IOException {
     try (images) {
       for (Disk disk : disks.values()) {
+        disk.queue.halt();
         for (Mounted mount : disk.mounts) {
           mount.close();
         }
@@ -165,12 +215,16 @@ public final class Storage implements Disks, DiskBus, Closeable {
     Optional<Place> known = place(path);
     if (known.isPresent()) {
       Disk disk = known.get().disk;
-      if (disk.busy().isEmpty() && !services.manager().isSuspended()) {
+      if (disk.queue.isIdle() && !services.manager().isSuspended()) {
         Optional<Images.Image> image = images.of(disk);
         if (image.isPresent()) {
           image.get().file().measure();
         }
         disk.rescan();
+        if (disk.layout().isPresent()
+            && disk.volumes.values().stream().allMatch(volume -> volume.unreadable().isEmpty())) {
+          disk.withTable(disk.queue::lookIfIdle);
+        }
         services.settle();
       }
       return known.get();
@@ -254,7 +308,7 @@ public final class Storage implements Disks, DiskBus, Closeable {
   private static Partition require(Place place) throws IOException {
     Optional<Partition> found = snapshot(place);
     if (found.isEmpty()) {
-      String name = place.disk.file.map(Path::toString).orElse(place.disk.path);
+      String name = place.disk.name();
       throw new NoSuchFileException(
           name,
           null,

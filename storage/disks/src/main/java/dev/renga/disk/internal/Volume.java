@@ -58,13 +58,11 @@ final class Volume implements ContentNode {
       throws IOException {
     Volume volume = new Volume(disk, id, number, extent, context);
     context.own(volume::leave);
-    disk.lockTable();
-    try {
-      volume.scan();
-      disk.volumes.put(id, volume);
-    } finally {
-      disk.tableLock.unlock();
-    }
+    disk.withTable(
+        () -> {
+          volume.scan();
+          disk.volumes.put(id, volume);
+        });
     return volume;
   }
 
@@ -143,7 +141,7 @@ final class Volume implements ContentNode {
       node = null;
     }
     if (found.isPresent()) {
-      node = context.register(contentNode(found.get(), number == 0, this));
+      node = context.register(contentNode("content", found.get(), number == 0, this));
     }
     magic = found;
   }
@@ -158,12 +156,12 @@ final class Volume implements ContentNode {
             .isPresent();
   }
 
-  static NodeSpec contentNode(List<String> magic, boolean wholeDisk, ContentNode bus) {
+  static NodeSpec contentNode(String name, List<String> magic, boolean wholeDisk, ContentNode bus) {
     Attributes attributes =
         Attributes.ofBus(DiskSystemMatch.BUS)
             .withTexts("magic", magic)
             .with("scope", wholeDisk ? "disk" : "partition");
-    return NodeSpec.builder("content", attributes).offer(ContentNode.class, bus).build();
+    return NodeSpec.builder(name, attributes).offer(ContentNode.class, bus).build();
   }
 
   @Override
@@ -171,20 +169,23 @@ final class Volume implements ContentNode {
     if (number != 0 && system instanceof PartitioningSystem) {
       throw new DeclinedException("a table within a partition is not followed");
     }
-    disk.lockTable();
+    disk.withTable(() -> take(driver, system));
+    if (claim().filter(taken -> taken.isOf(driver)).isEmpty()) {
+      throw new DeclinedException("the content is not " + system.name());
+    }
+  }
+
+  private void take(DriverContext driver, DiskSystem system) throws IOException {
     try (BlockHandle device = disk.open()) {
       Optional<Reading> reading = Reading.of(system, new Overlay(device, extent));
-      if (reading.isEmpty()) {
-        throw new DeclinedException("the content is not " + system.name());
+      if (reading.isPresent()) {
+        Claim taken = new Claim(this, driver, reading.get());
+        driver.own(taken::end);
+        driver.onFlush(taken::flushMounts);
+        taken.update(reading.get());
+        claim.set(taken);
+        taken.warn();
       }
-      Claim taken = new Claim(this, driver, reading.get());
-      driver.own(taken::end);
-      driver.onFlush(taken::flushMounts);
-      taken.update(reading.get());
-      claim.set(taken);
-      taken.warn();
-    } finally {
-      disk.tableLock.unlock();
     }
   }
 

@@ -40,6 +40,11 @@ public non-sealed interface PartitioningSystem extends DiskSystem {
    */
   boolean write(Medium disk, PartitionTable table, List<Extent> keepClear) throws IOException;
 
+  /** Whether the table on the disk keeps any of itself in this part of its usable range. */
+  default boolean liesIn(Medium disk, Extent range) throws IOException {
+    return false;
+  }
+
   /** A type in a word, or the type itself if it has none. */
   String typeName(String type);
 }

@@ -151,6 +151,20 @@ public final class Mbr implements PartitioningSystem {
     return Arrangement.of(before, edited);
   }
 
+  @Override
+  public boolean liesIn(Medium disk, Extent range) throws IOException {
+    for (Entry entry : Entry.allOf(Entry.sector(disk, 0))) {
+      if (entry.isUsed() && Entry.isExtended(entry.type())) {
+        return new Chain(disk, entry)
+            .records.stream()
+                .anyMatch(
+                    block ->
+                        range.overlaps(new Extent(block * disk.blockSize(), disk.blockSize())));
+      }
+    }
+    return false;
+  }
+
   static List<Slot> logicals(PartitionTable table) {
     return table.slots().stream().filter(slot -> slot.parent() != 0).toList();
   }

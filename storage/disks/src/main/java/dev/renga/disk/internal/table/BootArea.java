@@ -72,6 +72,13 @@ public final class BootArea {
     return new Write(MARK_OFFSET, mark.array(), false);
   }
 
+  /** What puts back the bytes that a mark would cover. */
+  public static Write unmark(Medium disk) throws IOException {
+    byte[] bytes = new byte[MARK_SIZE];
+    disk.read(MARK_OFFSET, MARK_SIZE).get(bytes);
+    return new Write(MARK_OFFSET, bytes, false);
+  }
+
   private static boolean startsWith(ByteBuffer bytes, byte[] tag) {
     return bytes.slice(0, tag.length).equals(ByteBuffer.wrap(tag));
   }

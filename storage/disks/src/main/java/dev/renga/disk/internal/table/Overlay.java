@@ -20,6 +20,7 @@ public final class Overlay implements Medium {
   private final List<Extent> blanked = new ArrayList<>();
   private final List<Write> writes = new ArrayList<>();
   private long recorded;
+  private int taken;
   private boolean barrier;
 
   /** A view of part of the device. */
@@ -90,14 +91,19 @@ public final class Overlay implements Medium {
    * writes, so that the old content stands until the new does.
    */
   public void blank() {
+    writes.clear();
     long length = Math.min(Magic.SPAN, size());
     blanked.add(new Extent(0, length));
     blanked.add(new Extent(size() - length, length));
   }
 
-  /** What has to be written, in order, to a device on which the medium starts at {@code base}. */
-  public List<Write> writes(long base) throws IOException {
-    List<Write> all = new ArrayList<>(writes);
+  /**
+   * What has to be written since the last call, in order, to a device on which the medium starts at
+   * {@code base}.
+   */
+  public List<Write> takeWrites(long base) throws IOException {
+    List<Write> all = new ArrayList<>(writes.subList(taken, writes.size()));
+    taken = writes.size();
     for (Extent blank : blanked) {
       all.add(new Write(blank.offset(), read(blank.offset(), (int) blank.size()).array(), true));
     }
