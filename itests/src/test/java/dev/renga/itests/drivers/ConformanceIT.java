@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.renga.devfs.BlockDevice;
 import dev.renga.disk.internal.Storage;
+import dev.renga.disk.internal.journal.JournalFolder;
 import dev.renga.driver.Driver;
 import dev.renga.drivers.disk.DiskDriver;
 import dev.renga.machine.qemu.internal.QemuRiscvDriver;
@@ -33,7 +34,8 @@ class ConformanceIT {
 
     @Override
     public NodeHandle plug(Rig rig, Rule rule, Driver driver) {
-      storage = new Storage(rig.devfs(), rig.manager());
+      // Nothing is edited, so the folder is never made.
+      storage = new Storage(rig.devfs(), rig.manager(), new JournalFolder(Path.of("journal")));
       rig.add(rule.where("bus", "block"), driver);
       Driver disk = context -> context.publish("disk/blank/raw", new Blank());
       return FakeHardware.none().plug(rig, Rule.forDriver("blank"), disk);
