@@ -57,9 +57,9 @@ final class Attendant implements AutoCloseable {
     try {
       removeStandIn();
       plugged = new Plugged(device, device.plugInto(slot));
-    } catch (IllegalStateException detached) {
+    } catch (RuntimeException refused) {
       device.close();
-      throw detached;
+      throw refused;
     }
   }
 
