@@ -37,11 +37,23 @@ public final class ConsoleComponent {
     Services services = new Services(manager, roster, devfs, framework::stop);
     whiteboard = new Whiteboard(context);
     whiteboard.open();
-    registrations.add(
-        context.registerService(
-            CommandSessionListener.class, new SessionSetup(services, whiteboard::names), null));
+    if (seesGogoRuntime()) {
+      registrations.add(
+          context.registerService(
+              CommandSessionListener.class, new SessionSetup(services, whiteboard::names), null));
+    }
     for (String name : Catalogue.NAMES) {
       registrations.add(Whiteboard.register(context, name, new OnDemand(name, services)));
+    }
+  }
+
+  /** Karaf keeps it to itself, and has help, completion and a search path of its own. */
+  private static boolean seesGogoRuntime() {
+    try {
+      ConsoleComponent.class.getClassLoader().loadClass("org.apache.felix.gogo.runtime.Closure");
+      return true;
+    } catch (ClassNotFoundException e) {
+      return false;
     }
   }
 
