@@ -111,6 +111,23 @@
               <goal>properties</goal>
             </goals>
           </execution>
+          <execution>
+            <!-- Copied, since on the class path it would stand in for the framework. -->
+            <id>stock-felix</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.main</artifactId>
+                  <destFileName>felix.jar</destFileName>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <plugin>
@@ -124,6 +141,8 @@
             <renga.docs>${project.basedir}/../docs</renga.docs>
             <maven.home>${maven.home}</maven.home>
             <maven.repo.local>${settings.localRepository}</maven.repo.local>
+            <renga.felix>${project.build.directory}/dependency/felix.jar</renga.felix>
+            <renga.karaf>${project.build.directory}/dependency/karaf.tar.gz</renga.karaf>
             <renga.eventadmin>${org.apache.felix:org.apache.felix.eventadmin:jar}</renga.eventadmin>
           </systemPropertyVariables>
         </configuration>
@@ -138,4 +157,59 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- -Dinstalls adds the slow ways of installing: a clone, and Karaf. -->
+    <profile>
+      <id>installs</id>
+      <activation>
+        <property>
+          <name>installs</name>
+        </property>
+      </activation>
+      <dependencies>
+        <!-- Only to be built after it. -->
+        <dependency>
+          <groupId>dev.renga</groupId>
+          <artifactId>release</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>karaf</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>copy</goal>
+                </goals>
+                <configuration>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.apache.karaf</groupId>
+                      <artifactId>apache-karaf</artifactId>
+                      <version>4.4.10</version>
+                      <type>tar.gz</type>
+                      <destFileName>karaf.tar.gz</destFileName>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
