@@ -6,6 +6,7 @@ import java.io.UncheckedIOException;
 import org.apache.felix.inventory.Format;
 import org.apache.felix.inventory.InventoryPrinter;
 import org.apache.felix.service.command.CommandProcessor;
+import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
@@ -23,8 +24,8 @@ public final class DeviceInventory implements InventoryPrinter {
 
   /** Prints through the console's commands. */
   @Activate
-  public DeviceInventory(@Reference CommandProcessor processor) {
-    commands = new Commands(processor);
+  public DeviceInventory(BundleContext context, @Reference CommandProcessor processor) {
+    commands = new Commands(context, processor);
   }
 
   @Override

@@ -9,6 +9,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import org.apache.felix.service.command.CommandProcessor;
+import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
@@ -24,8 +25,8 @@ public final class JakartaTab extends GenericServlet {
 
   /** Serves the page. */
   @Activate
-  public JakartaTab(@Reference CommandProcessor processor, @Reference Roster roster) {
-    page = new DevicesPage(new Commands(processor), roster);
+  public JakartaTab(BundleContext context, @Reference CommandProcessor processor, @Reference Roster roster) {
+    page = new DevicesPage(new Commands(context, processor), roster);
   }
 
   @Override

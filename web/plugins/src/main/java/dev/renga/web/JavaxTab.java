@@ -9,6 +9,7 @@ import javax.servlet.ServletResponse;
 import javax.servlet.http.HttpServletRequest;
 import javax.servlet.http.HttpServletResponse;
 import org.apache.felix.service.command.CommandProcessor;
+import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
@@ -30,8 +31,8 @@ public final class JavaxTab extends GenericServlet {
 
   /** Serves the page. */
   @Activate
-  public JavaxTab(@Reference CommandProcessor processor, @Reference Roster roster) {
-    page = new DevicesPage(new Commands(processor), roster);
+  public JavaxTab(BundleContext context, @Reference CommandProcessor processor, @Reference Roster roster) {
+    page = new DevicesPage(new Commands(context, processor), roster);
   }
 
   @Override
