@@ -83,6 +83,10 @@
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <!-- False in the modules that driver authors build against. -->
     <renga.unpublished>true</renga.unpublished>
+    <!-- Where those put what the distribution's Maven repository has beside their jars. -->
+    <renga.published>${maven.multiModuleProjectDirectory}/target/repository/${project.artifactId}/${project.version}</renga.published>
+    <!-- A quick build leaves out the Javadoc and sources of an earlier, full one. -->
+    <renga.published.files>*.pom</renga.published.files>
   </properties>
 
   <dependencyManagement>
@@ -413,7 +417,7 @@
             <configuration>
               <skip>${renga.unpublished}</skip>
               <updatePomFile>false</updatePomFile>
-              <outputDirectory>${maven.multiModuleProjectDirectory}/target/poms/${project.artifactId}/${project.version}</outputDirectory>
+              <outputDirectory>${renga.published}</outputDirectory>
               <flattenedPomFilename>${project.artifactId}-${project.version}.pom</flattenedPomFilename>
             </configuration>
           </execution>
@@ -519,6 +523,18 @@
       </build>
     </profile>
 
+    <profile>
+      <id>full</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <properties>
+        <renga.published.files>*</renga.published.files>
+      </properties>
+    </profile>
+
     <!-- Javadoc and source jars, for the modules that have an overview. -Dquick leaves them out. -->
     <profile>
       <id>api</id>
@@ -534,6 +550,9 @@
         <plugins>
           <plugin>
             <artifactId>maven-source-plugin</artifactId>
+            <configuration>
+              <outputDirectory>${renga.published}</outputDirectory>
+            </configuration>
             <executions>
               <execution>
                 <goals>
@@ -549,6 +568,7 @@
               <detectOfflineLinks>false</detectOfflineLinks>
               <doclint>all,-missing</doclint>
               <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
+              <jarOutputDirectory>${renga.published}</jarOutputDirectory>
               <quiet>true</quiet>
               <use>false</use>
             </configuration>

@@ -11,6 +11,10 @@
   <artifactId>disks</artifactId>
   <name>Renga disks</name>
 
+  <properties>
+    <renga.unpublished>false</renga.unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.renga</groupId>

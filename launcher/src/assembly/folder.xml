@@ -22,10 +22,10 @@
 
   <fileSets>
     <fileSet>
-      <directory>../target/poms</directory>
+      <directory>../target/repository</directory>
       <outputDirectory>repository/dev/renga</outputDirectory>
       <includes>
-        <include>*/${project.version}/*.pom</include>
+        <include>*/${project.version}/${renga.published.files}</include>
       </includes>
     </fileSet>
   </fileSets>
@@ -42,6 +42,7 @@
         <include>dev.renga:cache</include>
         <include>dev.renga:console</include>
         <include>dev.renga:devfs</include>
+        <include>dev.renga:disks</include>
         <include>dev.renga:exam</include>
         <include>dev.renga:fdt</include>
         <include>dev.renga:manager</include>

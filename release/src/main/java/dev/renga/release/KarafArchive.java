@@ -65,8 +65,7 @@ public final class KarafArchive {
 
   /** Takes the distribution's folder, its version, and the file to write. */
   public static void main(String[] arguments) throws IOException {
-    new KarafArchive()
-        .write(Path.of(arguments[0], "bundles"), arguments[1], Path.of(arguments[2]));
+    new KarafArchive().write(Path.of(arguments[0], "bundles"), arguments[1], Path.of(arguments[2]));
   }
 
   private void write(Path bundles, String version, Path archive) throws IOException {

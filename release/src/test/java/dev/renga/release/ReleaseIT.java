@@ -19,6 +19,7 @@ import java.util.jar.JarInputStream;
 import java.util.stream.Stream;
 import javax.xml.parsers.DocumentBuilderFactory;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.w3c.dom.NodeList;
 
 /** The built distribution and its Karaf archive, as files. */
@@ -27,7 +28,7 @@ class ReleaseIT {
 
   /** The packages that Karaf has, with its shell feature. */
   private static final String IN_KARAF =
-      "javax?\\..*|sun\\.misc|org\\.(xml|w3c|slf4j|jline).*|org\\.apache\\.felix\\.service\\..*"
+      "javax?\\..*|jdk\\.net|sun\\.misc|org\\.(xml|w3c|slf4j|jline).*|org\\.apache\\.felix\\.service\\..*"
           + "|org\\.osgi\\.(dto|framework|resource|util\\.tracker).*"
           + "|org\\.osgi\\.service\\.(cm|condition|event|log|metatype|resolver|url).*";
 
@@ -40,7 +41,8 @@ class ReleaseIT {
     List<Attributes> bundles = new ArrayList<>();
     try (FileSystem kar = FileSystems.newFileSystem(Path.of(System.getProperty("renga.kar")));
         Stream<Path> files = Files.walk(kar.getPath("repository"))) {
-      Path features = files.filter(file -> file.toString().endsWith(".xml")).findAny().orElseThrow();
+      Path features =
+          files.filter(file -> file.toString().endsWith(".xml")).findAny().orElseThrow();
       NodeList urls =
           DocumentBuilderFactory.newInstance()
               .newDocumentBuilder()
@@ -93,12 +95,33 @@ class ReleaseIT {
   }
 
   @Test
+  @DisabledIfSystemProperty(
+      named = "quick",
+      matches = ".*",
+      disabledReason = "not in a quick build")
+  void everyPublishedApiHasItsSourcesAndJavadoc() throws IOException {
+    Map<String, Path> published = Baselines.exporters(DISTRIBUTION.resolve("repository"));
+    assertThat(published).containsKey("dev.renga.api");
+    for (Path jar : published.values()) {
+      String stem = jar.toString().replaceFirst("\\.jar$", "");
+      try (FileSystem sources = FileSystems.newFileSystem(Path.of(stem + "-sources.jar"));
+          FileSystem javadoc = FileSystems.newFileSystem(Path.of(stem + "-javadoc.jar"))) {
+        for (String name : header(Baselines.headers(jar), "Export-Package").keySet()) {
+          assertThat(sources.getPath(name.replace('.', '/'), "package-info.java")).exists();
+          assertThat(javadoc.getPath(name.replace('.', '/'), "package-summary.html")).exists();
+        }
+      }
+    }
+  }
+
+  @Test
   void everyExportedPackageStatesItsOwnVersion() throws IOException {
     Map<String, Path> exporters = Baselines.exporters(DISTRIBUTION);
     assertThat(exporters).containsKey("dev.renga.api");
     for (Path jar : exporters.values()) {
       assertThat(header(Baselines.headers(jar), "Export-Package"))
-          .allSatisfy((name, attributes) -> assertThat(attributes.getVersion()).as(name).isNotNull());
+          .allSatisfy(
+              (name, attributes) -> assertThat(attributes.getVersion()).as(name).isNotNull());
     }
   }
 }

@@ -56,7 +56,8 @@ class InstallingIT {
   private static String documented(String heading) throws IOException {
     String page = Files.readString(CHECKOUT.resolve("docs/installing.md"));
     assertThat(page).contains("\n## " + heading + "\n");
-    int start = page.indexOf("```sh\n", page.indexOf("\n## " + heading + "\n")) + "```sh\n".length();
+    int start =
+        page.indexOf("```sh\n", page.indexOf("\n## " + heading + "\n")) + "```sh\n".length();
     return page.substring(start, page.indexOf("```", start));
   }
 
@@ -76,9 +77,18 @@ class InstallingIT {
                 fi
                 HOME="$PWD/my home" RENGA_HOME= $as_user 'my programs'/renga-*/bin/renga "$@"
                 """)
-            .run("--disk", "my disk.img", "-c", "install renga:virtio-rng", "-c", SUM, "-c", "dev:list");
+            .run(
+                "--disk",
+                "my disk.img",
+                "-c",
+                "install renga:virtio-rng",
+                "-c",
+                SUM,
+                "-c",
+                "dev:list");
     assertThat(outcome.succeeded()).contains(sum, "virtio-rng");
-    assertThat(Files.getOwner(folder.resolve("my home/.renga/cache")).getName()).isNotEqualTo("root");
+    assertThat(Files.getOwner(folder.resolve("my home/.renga/cache")).getName())
+        .isNotEqualTo("root");
   }
 
   @Test
@@ -129,9 +139,7 @@ class InstallingIT {
                 export EXTRA_JAVA_OPTS="$RENGA_JAVA_OPTS -Duser.home=.."
                 """
                     + documented("In Apache Karaf").replace("\nbin/karaf", "\nexec bin/karaf"))
-            .start(
-                System.getProperty("renga.karaf"),
-                disk.toString());
+            .start(System.getProperty("renga.karaf"), disk.toString());
     Path log = folder.resolve("karaf/data/log/karaf.log");
     Running.eventually("the disk", () -> text(log).contains("ATTACHED virtio-block"));
     Outcome outcome = karaf.endInput("dev:settle\n" + SUM + "\nshutdown -f\n").awaitExit();

@@ -55,8 +55,7 @@ record Commands(BundleContext context, CommandProcessor processor) {
 
   /** Not asked of the session, since Karaf's would wrap it in one that needs Karaf's own shell. */
   private ServiceReference<Function> find(String name) throws IOException {
-    String filter =
-        "(&(osgi.command.scope=" + name.replace(":", ")(osgi.command.function=") + "))";
+    String filter = "(&(osgi.command.scope=" + name.replace(":", ")(osgi.command.function=") + "))";
     try {
       return context.getServiceReferences(Function.class, filter).stream()
           .findAny()

@@ -25,7 +25,8 @@ public final class JakartaTab extends GenericServlet {
 
   /** Serves the page. */
   @Activate
-  public JakartaTab(BundleContext context, @Reference CommandProcessor processor, @Reference Roster roster) {
+  public JakartaTab(
+      BundleContext context, @Reference CommandProcessor processor, @Reference Roster roster) {
     page = new DevicesPage(new Commands(context, processor), roster);
   }
 

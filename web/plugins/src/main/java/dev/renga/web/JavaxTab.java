@@ -31,7 +31,8 @@ public final class JavaxTab extends GenericServlet {
 
   /** Serves the page. */
   @Activate
-  public JavaxTab(BundleContext context, @Reference CommandProcessor processor, @Reference Roster roster) {
+  public JavaxTab(
+      BundleContext context, @Reference CommandProcessor processor, @Reference Roster roster) {
     page = new DevicesPage(new Commands(context, processor), roster);
   }
 
