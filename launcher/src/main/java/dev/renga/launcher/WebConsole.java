@@ -31,6 +31,7 @@ final class WebConsole {
    *
    * @throws IOException if the port cannot be had, which Jetty would only log
    */
+  @SuppressWarnings("AddressSelection") // The host is an address, not a name.
   static Request.Boot configure(Request.Boot request) throws IOException {
     Map<String, String> properties = new HashMap<>(request.properties());
     int port = Integer.parseInt(properties.getOrDefault(PORT, "0"));
