@@ -1,7 +1,7 @@
 package dev.renga.launcher;
 
 import java.io.IOException;
-import java.net.InetSocketAddress;
+import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.util.HashMap;
 import java.util.List;
@@ -35,8 +35,7 @@ final class WebConsole {
   static Request.Boot configure(Request.Boot request) throws IOException {
     Map<String, String> properties = new HashMap<>(request.properties());
     int port = Integer.parseInt(properties.getOrDefault(PORT, "0"));
-    try (ServerSocket probe = new ServerSocket()) {
-      probe.bind(new InetSocketAddress(HOST, port));
+    try (ServerSocket probe = new ServerSocket(port, 1, InetAddress.getAllByName(HOST)[0])) {
       properties.put(PORT, Integer.toString(probe.getLocalPort()));
     } catch (IOException e) {
       throw new IOException(
