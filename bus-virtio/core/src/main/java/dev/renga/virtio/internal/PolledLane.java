@@ -12,6 +12,7 @@ final class PolledLane extends Track implements SharedQueue.Lane {
 
   private final SharedRing ring;
   private final Runnable wake;
+  private final HeadStart headStart;
   private final boolean[] inFlight;
 
   /** Finished chains, each a tag and the bytes written. Any thread adds, under the ring's lock. */
@@ -22,10 +23,11 @@ final class PolledLane extends Track implements SharedQueue.Lane {
   private int written;
   private int looks;
 
-  PolledLane(SharedRing ring, int tags, Runnable wake) {
+  PolledLane(SharedRing ring, int tags, Runnable wake, HeadStart headStart) {
     super(tags, ring.maxSegments());
     this.ring = ring;
     this.wake = wake;
+    this.headStart = headStart;
     inFlight = new boolean[tags];
     finished = new long[Integer.highestOneBit(2 * tags - 1)];
   }
@@ -47,6 +49,7 @@ final class PolledLane extends Track implements SharedQueue.Lane {
   @Override
   public void kick() throws IOException {
     if (hasAdded()) {
+      headStart.kicking();
       ring.lock();
       try {
         ring.offer(this);
@@ -59,7 +62,7 @@ final class PolledLane extends Track implements SharedQueue.Lane {
   @Override
   public int reap() throws IOException {
     if (reaped == finishedCount.get()) {
-      ring.poll();
+      ring.poll(headStart);
       if (reaped == finishedCount.get()) {
         if (++looks % LOOKS_PER_CLOCK == 0) {
           ring.checkProgress();

@@ -73,7 +73,7 @@ final class SharedRing implements SharedQueue {
     if (tags < 1 || (long) tags * maxSegments() > 1 << 24) {
       throw new IllegalArgumentException("no lane has " + tags + " tags");
     }
-    return new PolledLane(this, tags, wake);
+    return new PolledLane(this, tags, wake, new HeadStart(link, index()));
   }
 
   int index() {
@@ -144,9 +144,12 @@ final class SharedRing implements SharedQueue {
   }
 
   /** Reaps what has finished. */
-  void poll() throws IOException {
+  void poll(HeadStart headStart) throws IOException {
     link.check();
     if (ring.mayHaveFinished()) {
+      if (inFlight == 1) { // Only a hint, without the lock.
+        headStart.finished();
+      }
       lock();
       try {
         collect();

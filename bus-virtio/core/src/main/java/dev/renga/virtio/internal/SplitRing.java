@@ -64,6 +64,10 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
   private long finished;
   private long reaped;
 
+  /** Only written, so that the loads which fill it are not compiled away. */
+  @SuppressWarnings("UnusedVariable")
+  private int fetched;
+
   private int written;
   private boolean interrupts = true;
 
@@ -211,6 +215,11 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
 
   /** A hint for any thread: false if {@link #reap} would have found nothing a moment ago. */
   boolean mayHaveFinished() {
+    if (published - reaped == 1) {
+      // The device idles from this chain's end to the next one's start, so fetch now the lines that
+      // will be needed in between. With more in flight, that would only slow the device down.
+      fetched = memory.get(layout.usedEntry(reaped)) + memory.get(layout.availEvent());
+    }
     return load(layout.usedIndex()) != (reaped & 0xffff);
   }
 

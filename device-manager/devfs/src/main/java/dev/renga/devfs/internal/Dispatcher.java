@@ -67,6 +67,11 @@ final class Dispatcher implements Route.Listener {
     return count;
   }
 
+  /** How many requests a client would now be polling for: none, if it has some to take. */
+  int awaited() {
+    return route == null || !finished.isEmpty() ? 0 : route.pollable();
+  }
+
   /** Throws if the disk is gone and nothing is left to reap. */
   void checkPresent() throws DeviceGoneException {
     if (route == null && waiting.isEmpty() && finished.isEmpty()) {

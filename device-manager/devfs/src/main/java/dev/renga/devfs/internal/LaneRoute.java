@@ -84,8 +84,8 @@ final class LaneRoute implements Route {
   }
 
   @Override
-  public boolean repaysPolling() {
-    return inFlight > 0 && broken == null;
+  public int pollable() {
+    return broken == null ? inFlight : 0;
   }
 
   @Override

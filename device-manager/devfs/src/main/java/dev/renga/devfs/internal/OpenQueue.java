@@ -38,13 +38,15 @@ final class OpenQueue implements BlockQueue, Tenure.User {
   private volatile @Nullable Thread sleeper;
   private volatile boolean zeroCopy;
 
+  /** A hint for the reaping thread, as of the last unlock: see {@link Dispatcher#awaited}. */
+  private int awaited;
+
   /** The submitting thread's own. */
   private final SlotLine prepared;
 
-  /** The reaping thread's own, as are the two below, which are what it last saw. */
+  /** The reaping thread's own, as is the next, which is what it last saw. */
   private final Patience patience = new Patience();
 
-  private boolean repaysPolling;
   private boolean idle;
 
   private OpenQueue(Entry entry, int depth, int bufferSize, int blockSize) {
@@ -192,13 +194,17 @@ final class OpenQueue implements BlockQueue, Tenure.User {
     if (slots.length == 0) {
       throw new IllegalArgumentException("there is no room for a slot");
     }
+    if (timeout.isZero() || timeout.isNegative()) {
+      return look(slots, false);
+    }
+    patience.pace(awaited);
     int count = look(slots, false);
-    if (count > 0 || timeout.isZero() || timeout.isNegative()) {
+    if (count > 0) {
       return count;
     }
     long start = System.nanoTime();
     long limit = Deadline.nanos(timeout);
-    if (repaysPolling && patience.shouldPoll()) {
+    if (awaited > 0 && patience.shouldPoll()) {
       count = poll(slots, start + Math.min(limit, Patience.WINDOW_NANOS));
     }
     return count > 0 ? count : sleep(slots, start + limit);
@@ -249,7 +255,6 @@ final class OpenQueue implements BlockQueue, Tenure.User {
       if (count == 0) {
         dispatcher.checkPresent();
         Route route = dispatcher.route();
-        repaysPolling = route != null && route.repaysPolling();
         idle = route == null || route.isIdle();
       }
       return count;
@@ -338,6 +343,7 @@ final class OpenQueue implements BlockQueue, Tenure.User {
     if (route != null && route.isZeroCopy() != zeroCopy) {
       zeroCopy = route.isZeroCopy();
     }
+    awaited = dispatcher.awaited();
     lock.unlock();
   }
 

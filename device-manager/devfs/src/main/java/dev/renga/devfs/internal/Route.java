@@ -31,8 +31,8 @@ interface Route {
   /** Has the queue woken when a part ends. */
   void arm();
 
-  /** Whether polling can find a request finished sooner than a wake-up would. */
-  boolean repaysPolling();
+  /** How many requests are in flight that polling would find finished sooner than a wake-up. */
+  int pollable();
 
   /** Whether the driver that is leaving has to wait for what is in flight. */
   boolean holdsUp(Tenure leaving);

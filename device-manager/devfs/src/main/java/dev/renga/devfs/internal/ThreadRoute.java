@@ -94,8 +94,8 @@ final class ThreadRoute implements Route {
   public void arm() {}
 
   @Override
-  public boolean repaysPolling() {
-    return false;
+  public int pollable() {
+    return 0;
   }
 
   @Override

@@ -141,9 +141,9 @@ final class Disk implements BlockDevice {
   @Override
   public Optional<BlockLane> openLane(int depth, Runnable wake) throws IOException {
     DmaSpace dma = context.bus(DmaSpace.class);
-    DmaBuffer headers;
+    DmaBuffer memory;
     try {
-      headers = context.dma(depth * Protocol.BYTES, Protocol.BYTES);
+      memory = context.dma(Lane.bytes(depth), Lane.CACHE_LINE);
     } catch (IOException noRoom) {
       return Optional.empty();
     }
@@ -153,7 +153,8 @@ final class Disk implements BlockDevice {
             limits,
             dma,
             queues.get(index),
-            headers,
+            depth,
+            memory,
             wake,
             () -> lanesByQueue.decrementAndGet(index)));
   }

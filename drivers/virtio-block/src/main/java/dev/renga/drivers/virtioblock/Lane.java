@@ -9,15 +9,24 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** One client's queue on one of the disk's. A slot is its own tag, and has its own header. */
+/**
+ * One client's queue on one of the disk's. A slot is its own tag.
+ *
+ * <p>Its memory holds all the headers, then the ranges, then the statuses. Packed so, a batch costs
+ * the device a few cache misses rather than two for each request.
+ */
 final class Lane implements BlockLane {
+  static final int CACHE_LINE = 64;
+
   private final Limits limits;
   private final DmaSpace dma;
   private final SharedQueue.Lane chains;
   private final int maxSegments;
-  private final DmaBuffer headerMemory;
-  private final ByteBuffer headers;
-  private final long headerAddress;
+  private final DmaBuffer memory;
+  private final ByteBuffer bytes;
+  private final long base;
+  private final int ranges;
+  private final int statuses;
   private final Runnable onClose;
 
   // By slot, what was asked: the header is the device's to scribble on.
@@ -28,30 +37,47 @@ final class Lane implements BlockLane {
   /** The slots of flushes that the disk has no need of. */
   private final int[] needless;
 
+  /** Only written, so that the load which fills it is not compiled away. */
+  @SuppressWarnings("UnusedVariable")
+  private byte fetched;
+
+  private int inFlight;
+  private int newest;
   private int needlessCount;
   private @Nullable IOException failure;
 
-  /** {@code headers} has {@link Protocol#BYTES} for each slot. */
+  /** Takes memory of {@link #bytes} over. */
   Lane(
       Limits limits,
       DmaSpace dma,
       SharedQueue queue,
-      DmaBuffer headers,
+      int depth,
+      DmaBuffer memory,
       Runnable wake,
       Runnable onClose) {
-    int depth = headers.bytes().capacity() / Protocol.BYTES;
     this.limits = limits;
     this.dma = dma;
-    this.headers = headers.bytes();
+    this.memory = memory;
+    bytes = memory.bytes();
+    base = memory.address();
+    ranges = depth * Protocol.HEADER_BYTES;
+    statuses = statuses(depth);
     this.onClose = onClose;
     chains = queue.openLane(depth, wake);
     maxSegments = queue.maxSegments();
-    headerMemory = headers;
-    headerAddress = headers.address();
     operations = new Operation[depth];
     offsets = new long[depth];
     lengths = new int[depth];
     needless = new int[depth];
+  }
+
+  /** How much memory a lane needs. */
+  static int bytes(int depth) {
+    return statuses(depth) + depth;
+  }
+
+  private static int statuses(int depth) {
+    return (depth * (Protocol.HEADER_BYTES + Protocol.RANGE_BYTES) + CACHE_LINE - 1) & -CACHE_LINE;
   }
 
   @Override
@@ -66,25 +92,30 @@ final class Lane implements BlockLane {
       return 0;
     }
     int length = (int) Math.min(wanted, limits.longest(operation, maxSegments));
+    newest = slot;
+    inFlight++;
     operations[slot] = operation;
     offsets[slot] = offset;
     lengths[slot] = length;
-    Protocol.write(headers, slot * Protocol.BYTES, operation, offset, length);
-    long header = headerAddress + (long) slot * Protocol.BYTES;
-    Virtqueue.Chain chain = chains.chain(slot).readable(header, Protocol.HEADER_BYTES);
+    int header = slot * Protocol.HEADER_BYTES;
+    Protocol.writeHeader(bytes, header, operation, offset);
+    bytes.put(statuses + slot, Protocol.NO_STATUS);
+    Virtqueue.Chain chain = chains.chain(slot).readable(base + header, Protocol.HEADER_BYTES);
     if (Protocol.hasRange(operation)) {
-      chain.readable(header + Protocol.RANGE, Protocol.RANGE_BYTES);
+      int range = ranges + slot * Protocol.RANGE_BYTES;
+      Protocol.writeRange(bytes, range, operation, offset, length);
+      chain.readable(base + range, Protocol.RANGE_BYTES);
     } else {
       for (int at = 0; at < length; at += limits.segmentBytes()) {
-        int bytes = Math.min(limits.segmentBytes(), length - at);
+        int piece = Math.min(limits.segmentBytes(), length - at);
         if (operation == Operation.READ) {
-          chain.writable(address + at, bytes);
+          chain.writable(address + at, piece);
         } else {
-          chain.readable(address + at, bytes);
+          chain.readable(address + at, piece);
         }
       }
     }
-    chain.writable(header + Protocol.STATUS, 1).add();
+    chain.writable(base + statuses + slot, 1).add();
     return length;
   }
 
@@ -101,12 +132,25 @@ final class Lane implements BlockLane {
     }
     int slot = chains.reap();
     if (slot == Virtqueue.NONE) {
+      if (inFlight == 1) {
+        prefetch();
+      }
       return NONE;
     }
-    byte status = headers.get(slot * Protocol.BYTES + Protocol.STATUS);
+    inFlight--;
+    byte status = bytes.get(statuses + slot);
     failure =
         Protocol.failure(status, chains.written(), operations[slot], offsets[slot], lengths[slot]);
     return slot;
+  }
+
+  /**
+   * The device idles from a lone request's end to the next one's start. So the cache lines needed
+   * in between are fetched now: the status to read it, and the header to write it.
+   */
+  private void prefetch() {
+    fetched = bytes.get(statuses + newest);
+    bytes.putInt(newest * Protocol.HEADER_BYTES + Protocol.RESERVED, 0);
   }
 
   @Override
@@ -122,7 +166,7 @@ final class Lane implements BlockLane {
   @Override
   public void close() {
     chains.close();
-    headerMemory.close();
+    memory.close();
     onClose.run();
   }
 }

@@ -5,19 +5,19 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What a request has besides its data (5.2.6): a header, the range of a discard or a write-zeroes,
- * and a status. They lie together, in one cache line.
- */
+/** What a request has besides its data (5.2.6): a header, maybe a range, and a status. */
 final class Protocol {
   /** The unit of the capacity and of every request, whatever the block size. */
   static final int SECTOR = 512;
 
-  static final int BYTES = 64;
   static final int HEADER_BYTES = 16;
-  static final int RANGE = 16;
   static final int RANGE_BYTES = 16;
-  static final int STATUS = 32;
+
+  /** A word of the header that is always zero. */
+  static final int RESERVED = 4;
+
+  /** What a status is set to beforehand, so that silence is no success. */
+  static final byte NO_STATUS = -1;
 
   private static final int T_IN = 0;
   private static final int T_OUT = 1;
@@ -29,7 +29,6 @@ final class Protocol {
   private static final byte S_OK = 0;
   private static final byte S_IOERR = 1;
   private static final byte S_UNSUPP = 2;
-  private static final byte NO_STATUS = -1;
 
   private Protocol() {}
 
@@ -41,14 +40,13 @@ final class Protocol {
     return !hasData(operation) && operation != Operation.FLUSH;
   }
 
-  /** Writes a request at an index, with a status that is no success. */
-  static void write(ByteBuffer memory, int at, Operation operation, long offset, int length) {
-    memory.putLong(at, type(operation)).put(at + STATUS, NO_STATUS);
-    memory.putLong(at + 8, hasData(operation) ? offset / SECTOR : 0);
-    if (hasRange(operation)) {
-      memory.putLong(at + RANGE, offset / SECTOR).putInt(at + RANGE + 8, length / SECTOR);
-      memory.putInt(at + RANGE + 12, operation == Operation.ZERO_OR_DISCARD ? UNMAP : 0);
-    }
+  static void writeHeader(ByteBuffer memory, int at, Operation operation, long offset) {
+    memory.putLong(at, type(operation)).putLong(at + 8, hasData(operation) ? offset / SECTOR : 0);
+  }
+
+  static void writeRange(ByteBuffer memory, int at, Operation operation, long offset, int length) {
+    memory.putLong(at, offset / SECTOR).putInt(at + 8, length / SECTOR);
+    memory.putInt(at + 12, operation == Operation.ZERO_OR_DISCARD ? UNMAP : 0);
   }
 
   /** Why a finished request failed, or null if it succeeded. */

@@ -18,6 +18,9 @@ final class Transfers {
   /** A request's memory holds its data, then the rest. */
   private static final int HEADER = MAX_DATA;
 
+  private static final int RANGE = HEADER + Protocol.HEADER_BYTES;
+  private static final int STATUS = RANGE + Protocol.RANGE_BYTES;
+
   private final RequestQueue queue;
   private final Limits limits;
 
@@ -26,7 +29,7 @@ final class Transfers {
       Request request, Operation operation, long offset, int position, int length) {}
 
   Transfers(SharedQueue shared, Limits limits) throws IOException {
-    queue = shared.requests(REQUESTS, HEADER + Protocol.BYTES);
+    queue = shared.requests(REQUESTS, STATUS + 1);
     this.limits = limits;
   }
 
@@ -73,13 +76,15 @@ final class Transfers {
 
   private void submit(Part part, ByteBuffer data) throws IOException {
     Request request = part.request;
-    Protocol.write(request.bytes(), HEADER, part.operation, part.offset, part.length);
+    Protocol.writeHeader(request.bytes(), HEADER, part.operation, part.offset);
+    request.bytes().put(STATUS, Protocol.NO_STATUS);
     if (part.operation == Operation.WRITE) {
       request.bytes().put(0, data, part.position, part.length);
     }
     request.readable(HEADER, Protocol.HEADER_BYTES);
     if (Protocol.hasRange(part.operation)) {
-      request.readable(HEADER + Protocol.RANGE, Protocol.RANGE_BYTES);
+      Protocol.writeRange(request.bytes(), RANGE, part.operation, part.offset, part.length);
+      request.readable(RANGE, Protocol.RANGE_BYTES);
     } else {
       for (int at = 0; at < part.length; at += limits.segmentBytes()) {
         int length = Math.min(limits.segmentBytes(), part.length - at);
@@ -90,13 +95,13 @@ final class Transfers {
         }
       }
     }
-    request.writable(HEADER + Protocol.STATUS, 1).submit();
+    request.writable(STATUS, 1).submit();
   }
 
   private static void finish(Part part, ByteBuffer data) throws IOException {
     try (Request request = part.request) {
       int written = request.await();
-      byte status = request.bytes().get(HEADER + Protocol.STATUS);
+      byte status = request.bytes().get(STATUS);
       IOException failure =
           Protocol.failure(status, written, part.operation, part.offset, part.length);
       if (failure != null) {

@@ -1,0 +1,53 @@
+package dev.renga.virtio.internal;
+
+import java.io.IOException;
+
+/**
+ * Notifies the device as soon as a lone chain is seen to finish, for a client that has been
+ * answering each with the next. A device that is another process starts to fall asleep at that
+ * moment. If its CPU has halted by the time of the real notification, waking it takes longer than a
+ * whole request, and leaves the client late for the next one too.
+ *
+ * <p>A device must tolerate a notification for nothing. Not thread-safe.
+ */
+final class HeadStart {
+  /** A client that submits within this time of a chain's end is expected to do so again. */
+  private static final long PROMPT_NANOS = 10_000;
+
+  /** A notification that takes longer costs more than it saves, so many chains go without. */
+  private static final long DEAR_NANOS = 15_000;
+
+  private static final int REST_AFTER_DEAR = 64;
+
+  private final Link link;
+  private final int queue;
+  private boolean expected;
+  private boolean timing;
+  private long finishedAt;
+  private int resting;
+
+  HeadStart(Link link, int queue) {
+    this.link = link;
+    this.queue = queue;
+  }
+
+  /** The only chain in the ring has finished. */
+  void finished() throws IOException {
+    finishedAt = System.nanoTime();
+    timing = true;
+    if (resting > 0) {
+      resting--;
+    } else if (expected) {
+      long before = finishedAt;
+      link.notifyQueue(queue);
+      finishedAt = System.nanoTime();
+      resting = finishedAt - before > DEAR_NANOS ? REST_AFTER_DEAR : 0;
+    }
+  }
+
+  /** The client is about to kick. */
+  void kicking() {
+    expected = timing && System.nanoTime() - finishedAt < PROMPT_NANOS;
+    timing = false;
+  }
+}
