@@ -22,6 +22,10 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>disks</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>launcher</artifactId>
     </dependency>
 

@@ -9,6 +9,7 @@ import dev.renga.bench.io.IoBenchmark;
 import dev.renga.bench.match.MatchBenchmark;
 import dev.renga.bench.pci.PciBenchmark;
 import dev.renga.bench.repository.RepositoryBenchmark;
+import dev.renga.bench.storage.MoveBenchmark;
 import dev.renga.bench.update.UpdateBenchmark;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -30,6 +31,7 @@ public final class Main {
     all.put("boot", new BootBenchmark());
     all.put("pci", new PciBenchmark());
     all.put("update", new UpdateBenchmark());
+    all.put("move", new MoveBenchmark());
     all.put("match", new MatchBenchmark());
     all.put("repository", new RepositoryBenchmark());
     return all;
