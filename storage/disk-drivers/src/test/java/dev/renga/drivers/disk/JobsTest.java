@@ -15,6 +15,7 @@ import dev.renga.disk.Job;
 import dev.renga.disk.JobEvent;
 import dev.renga.disk.Partition;
 import dev.renga.disk.Recovery;
+import dev.renga.disk.Shadow;
 import dev.renga.disk.gpt.Gpt;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -23,6 +24,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -167,6 +169,26 @@ class JobsTest {
     world.beforeWrite = offset -> {};
     Site.finish(List.of(site.disks.recover(DISK, Recovery.FINISH)));
     assertDataAt(MIB);
+  }
+
+  @Test
+  void aFlushThatFailsOnceBesideTheCopyFailsTheJob() throws IOException {
+    AtomicBoolean failed = new AtomicBoolean();
+    Job job;
+    try (Shadow shadow = site.disks.prepare(DISK)) {
+      shadow.move(1, 11 * MIB);
+      world.beforeFlush =
+          unused -> {
+            if (Thread.currentThread().getName().endsWith("flush") && !failed.getAndSet(true)) {
+              throw new IOException("lost writes");
+            }
+          };
+      job = shadow.commit().get(0);
+    }
+    assertThat(end(job)).isEqualTo(Job.State.FAILED);
+    assertThat(job.failure()).contains("lost writes");
+    Site.finish(List.of(site.disks.recover(DISK, Recovery.FINISH)));
+    assertDataAt(11 * MIB);
   }
 
   @Test

@@ -30,6 +30,8 @@ final class World implements JournalStore {
   /** Runs before each write to the disk, on the writer's thread. */
   volatile Hook beforeWrite = offset -> {};
 
+  volatile Hook beforeFlush = unused -> {};
+
   private final Map<UUID, Map<Long, byte[]>> files = new HashMap<>();
   private final List<Event> log = new ArrayList<>();
   private Map<UUID, Map<Long, byte[]>> start = Map.of();
@@ -191,7 +193,8 @@ final class World implements JournalStore {
       }
 
       @Override
-      public void flush() {
+      public void flush() throws IOException {
+        beforeFlush.at(0);
         note(Kind.FLUSH, DISK);
       }
     };

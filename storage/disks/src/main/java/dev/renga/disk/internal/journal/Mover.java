@@ -22,6 +22,7 @@ final class Mover {
   private static final Set<Job.CancelProperty> FORCE_ONLY = Set.of(Job.CancelProperty.CAN_CANCEL);
 
   private final BlockHandle device;
+  private final Flusher flusher;
   private final Journal journal;
   private final Control control;
   private final Step.Move forward;
@@ -40,6 +41,7 @@ final class Mover {
 
   Mover(BlockHandle device, Journal journal, Control control, Step.Move forward) {
     this.device = device;
+    flusher = new Flusher(device);
     this.journal = journal;
     this.control = control;
     this.forward = forward;
@@ -59,6 +61,12 @@ final class Mover {
 
   /** Returns {@code DONE}, {@code CANCELLED} or {@code INTERRUPTED}. */
   Job.State run(boolean afterCrash) throws IOException {
+    try (flusher) {
+      return copyAll(afterCrash);
+    }
+  }
+
+  private Job.State copyAll(boolean afterCrash) throws IOException {
     if (afterCrash) {
       redoWindow();
     }
@@ -74,7 +82,7 @@ final class Mover {
       } else if (request == Control.Request.UNDO && isForward()) {
         turn();
       } else if (count == 0) {
-        device.flush();
+        flusher.flush();
         return isForward() ? Job.State.DONE : Job.State.CANCELLED;
       } else {
         copy(count);
@@ -124,12 +132,13 @@ final class Mover {
     }
     if (!needless) {
       device.write(buffer, target);
+      flusher.wrote(count);
     }
     done += count;
   }
 
   private void checkpoint(int saved) throws IOException {
-    device.flush();
+    flusher.flush();
     Checkpoint last = journal.checkpoint();
     int witness = witness(device, move, done, saved);
     journal.save(
