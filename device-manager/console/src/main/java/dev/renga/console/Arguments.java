@@ -204,6 +204,11 @@ public final class Arguments {
     }
   }
 
+  /** The session's folder. */
+  public Path folder() {
+    return session.currentDir();
+  }
+
   /** A file, relative to the session's folder. */
   public Path file(String term) {
     return resolve(text(term));
