@@ -19,14 +19,14 @@ import java.util.regex.Pattern;
  * @param path a disk's in devfs, or the absolute one of a file
  * @param number a partition's, which need not exist, or 0
  */
-record Address(String path, int number) {
+public record Address(String path, int number) {
   private static final Pattern NUMBERED =
       Pattern.compile("(.+)([:/])([1-9][0-9]{0,5})", Pattern.DOTALL);
 
   /**
    * Takes a file, a path in devfs or an unambiguous end of one, or any of these with {@code :N}.
    */
-  static Address of(Disks disks, Arguments arguments, String term) {
+  public static Address of(Disks disks, Arguments arguments, String term) {
     String typed = arguments.text(term);
     Path file = arguments.file(term);
     if (!typed.isEmpty() && Files.exists(file) && !Files.isDirectory(file)) {
@@ -61,7 +61,7 @@ record Address(String path, int number) {
   }
 
   /** The disks and partitions, by their paths in devfs. */
-  static Map<String, Address> all(Disks disks) {
+  public static Map<String, Address> all(Disks disks) {
     Map<String, Address> all = new LinkedHashMap<>();
     for (Partition disk : disks.list()) {
       all.put(disk.path(), new Address(disk.path(), 0));
