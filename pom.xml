@@ -68,6 +68,7 @@
     <module>storage/gpt</module>
     <module>storage/mbr</module>
     <module>storage/cache</module>
+    <module>storage/xfs</module>
     <module>storage/nbd</module>
     <module>launcher/session</module>
     <module>launcher/embedded</module>
@@ -319,6 +320,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>gpt</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>xfs</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -145,6 +145,11 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>xfs</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>mbr</artifactId>
       <scope>runtime</scope>
     </dependency>

@@ -147,6 +147,7 @@
         <include>dev.renga:virtio-net</include>
         <include>dev.renga:virtio-vhost-user</include>
         <include>dev.renga:virtio-pci</include>
+        <include>dev.renga:xfs</include>
         <include>dev.renga:zero</include>
       </includes>
     </dependencySet>

@@ -1,0 +1,5 @@
+/** The XFS driver. */
+@NullMarked
+package dev.renga.xfs;
+
+import org.jspecify.annotations.NullMarked;
