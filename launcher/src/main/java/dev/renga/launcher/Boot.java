@@ -40,6 +40,7 @@ final class Boot {
       Log.PROCESS.open(request.home().resolve("renga.log"));
       System.setOut(Log.PROCESS.asStream("stdout"));
       System.setErr(Log.PROCESS.asStream("stderr"));
+      new ClassArchive(Distribution.root()).refresh();
       return new Boot(web ? WebConsole.configure(request) : request).run(distribution);
     }
   }

@@ -36,6 +36,9 @@ final class Container extends Felix implements Launch {
     map.put("renga.home", home.toString());
     map.put(Constants.FRAMEWORK_STORAGE, home.resolve("cache").toString());
     map.put("felix.cache.locking", "false");
+    // Both shorten the boot: no XML is parsed, and no threads are started for a few bundles.
+    map.put("ds.cache.metadata", "true");
+    map.put("felix.resolver.parallelism", "1");
     // Outside the cache, so that the user can delete that and keep the configuration.
     map.put("felix.cm.dir", home.resolve("configadmin").toString());
     map.put(FelixConstants.LOG_LOGGER_PROP, log);

@@ -66,6 +66,7 @@ final class Distribution extends AbstractURLStreamHandlerService {
   private final boolean withWeb;
 
   Distribution(Path root, boolean withWeb) throws IOException {
+
     this.withWeb = withWeb;
     for (Kind kind : Kind.values()) {
       if (kind == Kind.WEB && !withWeb) {
