@@ -287,6 +287,23 @@ class FaultTest extends RigTest {
   }
 
   @Test
+  void aBusyInterruptOfANodeWithNoRegistersIsNoStorm() {
+    AtomicInteger served = new AtomicInteger();
+    rig.limit(Duration.ofSeconds(30), 0);
+    rig.add(
+        rule("busy", "a"),
+        context ->
+            context.interrupt(0, () -> served.incrementAndGet() < 3000 || asserted.remove(1L)));
+    plugWithInterrupt("b", 2);
+    rig.manager()
+        .register(spec("a").interrupt(new InterruptSpec("", "pic", "/pic", List.of(1L))).build());
+    rig.settle();
+    raise(1);
+    await(() -> asserted.isEmpty() || rig.node("a").state() == FAILED);
+    assertAttached("a", "busy");
+  }
+
+  @Test
   void aHandlerThatHangsHoldsUpNoOtherLine() {
     rig.limit(SHORT, 0);
     rig.add(

@@ -124,7 +124,7 @@ final class Context implements DriverContext {
             engine.workers,
             holdings.timeLimit(),
             tap.around(index, handler),
-            new StormDetector(activity),
+            new StormDetector(activity, !spec.memory().isEmpty()),
             this::fail);
     InterruptLine line = controller.connect(interrupt.cells(), service::raised);
     service.connected(line);

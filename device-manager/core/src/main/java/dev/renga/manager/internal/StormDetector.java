@@ -13,12 +13,17 @@ final class StormDetector {
   private static final long STRAIGHT_BACK_NANOS = Duration.ofMillis(1).toNanos();
 
   private final RegisterActivity activity;
+
+  /** Without any, as on a virtio device, what the handler does cannot be seen. */
+  private final boolean hasRegisters;
+
   private long writes;
   private long reads;
   private long lastReads;
   private int futile;
 
-  StormDetector(RegisterActivity activity) {
+  StormDetector(RegisterActivity activity, boolean hasRegisters) {
+    this.hasRegisters = hasRegisters;
     this.activity = activity;
   }
 
@@ -29,7 +34,7 @@ final class StormDetector {
    */
   boolean isStorm(boolean handled, boolean shared, long quietNanos) {
     long readsNow = activity.reads() - reads;
-    boolean changedNothing = activity.writes() == writes && readsNow == lastReads;
+    boolean changedNothing = hasRegisters && activity.writes() == writes && readsNow == lastReads;
     writes = activity.writes();
     reads += readsNow;
     lastReads = readsNow;
