@@ -8,7 +8,8 @@ import org.osgi.annotation.versioning.ConsumerType;
 public interface InterruptHandler {
   /**
    * Acknowledges the device and does what it asked for. The line is masked meanwhile. A handler
-   * that throws, passes the time limit or keeps leaving the line asserted fails its node.
+   * that throws, passes the time limit or keeps leaving the line asserted fails its node. It may
+   * also be called when the device has not interrupted.
    *
    * @return whether this device was the one that interrupted
    */

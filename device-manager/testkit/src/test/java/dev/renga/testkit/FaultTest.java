@@ -28,6 +28,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
@@ -70,13 +71,18 @@ class FaultTest extends RigTest {
   }
 
   private final Set<Long> asserted = ConcurrentHashMap.newKeySet();
+  private volatile Runnable beforeSample = () -> {};
+
+  private boolean level(long line) {
+    beforeSample.run();
+    return asserted.contains(line);
+  }
 
   private void plugWithInterrupt(String name, long number) {
     if (rig.manager().node("/pic").isEmpty()) {
       InterruptController controller =
           (cells, raised) ->
-              lines.compute(
-                  cells.get(0), (line, old) -> new Line(raised, () -> asserted.contains(line)));
+              lines.compute(cells.get(0), (line, old) -> new Line(raised, () -> level(line)));
       rig.add(rule("pic", "pic"), context -> context.offer(InterruptController.class, controller));
       plug("pic");
     }
@@ -263,6 +269,60 @@ class FaultTest extends RigTest {
     raise(2);
     await(() -> calls.contains("served"));
     assertAttached("pic", "pic");
+  }
+
+  @Test
+  void aHandlerThatWritesTheWrongRegisterFailsItsNode() {
+    rig.limit(SHORT, 0);
+    rig.add(
+        rule("clumsy", "a"),
+        context -> {
+          Registers registers = context.registers(0);
+          context.interrupt(
+              0,
+              () -> {
+                registers.write32(4, registers.read32(0));
+                return true;
+              });
+        });
+    plugWithInterrupt("a", 1);
+    rig.settle();
+    raise(1);
+    await(() -> rig.node("a").state() == FAILED);
+    assertState("a", FAILED, "never acknowledged");
+  }
+
+  /**
+   * The device has more to tell whenever the line is unmasked, and each firing is like the last.
+   */
+  @Test
+  void aDeviceThatIsBusyForLongerThanTheTimeLimitIsNoStorm() {
+    AtomicBoolean cause = new AtomicBoolean();
+    AtomicInteger served = new AtomicInteger();
+    rig.limit(SHORT, 0);
+    rig.add(
+        rule("busy", "a"),
+        context -> {
+          Registers registers = context.registers(0);
+          context.interrupt(
+              0,
+              () -> {
+                served.incrementAndGet();
+                registers.write32(4, registers.read32(0));
+                return cause.getAndSet(false);
+              });
+        });
+    plugWithInterrupt("a", 1);
+    rig.settle();
+    beforeSample = () -> cause.set(true);
+    long end = System.nanoTime() + 3 * SHORT.toNanos();
+    raise(1);
+    await(
+        () ->
+            (served.get() > 3000 && System.nanoTime() - end > 0)
+                || rig.node("a").state() == FAILED);
+    asserted.clear();
+    assertAttached("a", "busy");
   }
 
   @Test

@@ -124,7 +124,7 @@ final class Context implements DriverContext {
             engine.workers,
             holdings.timeLimit(),
             tap.around(index, handler),
-            new StormDetector(activity, !spec.memory().isEmpty()),
+            new StormDetector(activity, !spec.memory().isEmpty(), holdings.timeLimit()),
             this::fail);
     InterruptLine line = controller.connect(interrupt.cells(), service::raised);
     service.connected(line);

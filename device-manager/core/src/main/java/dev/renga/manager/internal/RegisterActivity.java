@@ -7,15 +7,15 @@ final class RegisterActivity {
   private final AtomicLong writes = new AtomicLong();
   private final AtomicLong reads = new AtomicLong();
 
-  void wrote() {
-    writes.incrementAndGet();
+  void wrote(long value) {
+    writes.addAndGet(digest(value));
   }
 
   void read(long value) {
-    reads.addAndGet(value * 0x9e3779b97f4a7c15L + 1);
+    reads.addAndGet(digest(value));
   }
 
-  /** The number of writes so far. */
+  /** As {@link #reads}, of what was written. */
   long writes() {
     return writes.get();
   }
@@ -23,5 +23,9 @@ final class RegisterActivity {
   /** A running sum, which the same reads always advance by the same amount. */
   long reads() {
     return reads.get();
+  }
+
+  private static long digest(long value) {
+    return value * 0x9e3779b97f4a7c15L + 1;
   }
 }

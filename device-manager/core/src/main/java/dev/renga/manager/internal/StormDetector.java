@@ -1,15 +1,20 @@
 package dev.renga.manager.internal;
 
+import dev.renga.driver.InterruptHandler;
 import java.time.Duration;
 
 /**
  * Tells an interrupt that nobody acknowledges from one that is merely busy. Both come straight
  * back; but in a storm the handler disowns it, or writes no register and reads what it read before.
- * One handler's runs use it, one after another.
+ *
+ * <p>A handler that writes the wrong register looks, run by run, just like that of a busy device.
+ * Once its runs are all alike it is therefore called twice in a row: a cause that was acknowledged
+ * is gone at the second call. Only if no call differs for a whole time limit is it a storm.
+ *
+ * <p>One handler's runs use it, one after another.
  */
 final class StormDetector {
   static final int LIMIT = 1000;
-
   private static final long STRAIGHT_BACK_NANOS = Duration.ofMillis(1).toNanos();
 
   private final RegisterActivity activity;
@@ -17,35 +22,57 @@ final class StormDetector {
   /** Without any, as on a virtio device, what the handler does cannot be seen. */
   private final boolean hasRegisters;
 
+  private final long timeLimitNanos;
   private long writes;
   private long reads;
-  private long lastReads;
+  private Run last = new Run(0, 0);
   private int futile;
+  private int alike;
+  private long suspectSince;
 
-  StormDetector(RegisterActivity activity, boolean hasRegisters) {
-    this.hasRegisters = hasRegisters;
+  /** Digests of the accesses since the run before, by the handler or by any other thread. */
+  private record Run(long reads, long writes) {}
+
+  StormDetector(RegisterActivity activity, boolean hasRegisters, Duration timeLimit) {
     this.activity = activity;
+    this.hasRegisters = hasRegisters;
+    timeLimitNanos = timeLimit.toNanos();
   }
 
   /**
-   * Takes in one run of the handler.
+   * Runs the handler for one firing, and says whether the line is storming.
    *
    * @param quietNanos how long the line was unmasked before it fired
    */
-  boolean isStorm(boolean handled, boolean shared, long quietNanos) {
-    long readsNow = activity.reads() - reads;
-    boolean changedNothing = hasRegisters && activity.writes() == writes && readsNow == lastReads;
-    writes = activity.writes();
-    reads += readsNow;
-    lastReads = readsNow;
-    if (handled ? !changedNothing : shared) {
-      futile = 0;
-    } else if (quietNanos < STRAIGHT_BACK_NANOS) {
-      futile++;
-    } else {
-      // A busy host delays some rounds of a true storm, so one slow round does not acquit.
-      futile = Math.max(0, futile - 1);
+  boolean serve(InterruptHandler handler, boolean shared, long quietNanos) throws Exception {
+    boolean straightBack = quietNanos < STRAIGHT_BACK_NANOS;
+    boolean handled = handler.handle();
+    Run before = last;
+    last = endRun();
+    boolean changedNothing = hasRegisters && last.writes == 0 && last.reads == before.reads;
+    futile = (handled ? changedNothing : !shared) ? count(futile, straightBack) : 0;
+    // A handler that reads nothing shows nothing of its device, however often it is called.
+    alike = handled && last.reads != 0 && last.equals(before) ? count(alike, straightBack) : 0;
+    if (alike >= LIMIT) {
+      boolean handledAgain = handler.handle();
+      alike = endRun().equals(last) && handledAgain ? alike : 0;
     }
-    return futile >= LIMIT;
+    if (alike < LIMIT) {
+      suspectSince = System.nanoTime();
+      return futile >= LIMIT;
+    }
+    return futile >= LIMIT || System.nanoTime() - suspectSince >= timeLimitNanos;
+  }
+
+  /** A busy host delays some rounds of a true storm, so one slow round does not acquit. */
+  private static int count(int rounds, boolean straightBack) {
+    return straightBack ? Math.min(rounds + 1, 2 * LIMIT) : Math.max(0, rounds - 1);
+  }
+
+  private Run endRun() {
+    Run run = new Run(activity.reads() - reads, activity.writes() - writes);
+    reads += run.reads;
+    writes += run.writes;
+    return run;
   }
 }

@@ -97,7 +97,7 @@ final class ThreadedInterrupt {
     try {
       InterruptLine connection = requireNonNull(line);
       long quietNanos = raisedAt - unmaskedAt;
-      if (storms.isStorm(handler.handle(), connection.isShared(), quietNanos)) {
+      if (storms.serve(handler, connection.isShared(), quietNanos)) {
         throw new IOException(
             "its interrupt is never acknowledged: it came straight back "
                 + StormDetector.LIMIT

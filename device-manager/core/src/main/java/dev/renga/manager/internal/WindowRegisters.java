@@ -55,7 +55,7 @@ final class WindowRegisters implements Registers {
       tap.access(true, index, offset, width, value);
     }
     space.write(address, width, value);
-    activity.wrote();
+    activity.wrote(value);
   }
 
   private long address(long offset, int width) throws DeviceGoneException {
