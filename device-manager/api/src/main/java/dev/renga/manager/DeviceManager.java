@@ -87,4 +87,10 @@ public interface DeviceManager {
    * driver, with its suppliers and parents, is detached after all the others.
    */
   void powerOff() throws InterruptedException;
+
+  /**
+   * One line on the drivers that could not flush in the shutdown, so that writes may be lost. Empty
+   * if all could, or until a shutdown has ended. It still answers once the service has gone.
+   */
+  Optional<String> shutdownFault();
 }

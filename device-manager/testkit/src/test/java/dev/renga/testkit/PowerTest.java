@@ -22,7 +22,7 @@ class PowerTest extends RigTest {
   private NodeHandle host;
 
   private void hooks(DriverContext context, String name) {
-    context.onFlush(note("flush " + name));
+    context.onFlush(() -> refuseOrNote("flush " + name));
     context.onReset(note("reset " + name));
     context.onSuspend(() -> refuseOrNote("suspend " + name), () -> refuseOrNote("resume " + name));
   }
@@ -131,6 +131,26 @@ class PowerTest extends RigTest {
             "flush leaf", "reset leaf", "flush bus", "reset bus", "flush clock", "reset clock");
     assertThat(rig.drivers().openLeases()).isZero();
     assertThat(rig.devfs().list()).isEmpty();
+    assertThat(rig.manager().shutdownFault()).isEmpty();
+  }
+
+  @Test
+  void aFlushThatFailsInTheShutdownIsOnRecordAndTheRestGoesOn() throws Exception {
+    refusing.add("flush leaf");
+    rig.manager().shutDown();
+    assertThat(rig.manager().shutdownFault().orElseThrow())
+        .contains("may have been lost", "leaf could not flush: busy")
+        .doesNotContain("clock");
+    assertThat(calls).contains("reset leaf", "flush bus", "flush clock");
+  }
+
+  @Test
+  void aFlushThatAnUnplugPreventsInTheShutdownIsOnRecord() throws Exception {
+    leaf.update(context -> context.onFlush(host::unplug));
+    rig.settle();
+    rig.manager().shutDown();
+    assertThat(calls).doesNotContain("flush bus");
+    assertThat(rig.manager().shutdownFault().orElseThrow()).contains("bus on /host could not");
   }
 
   @Test

@@ -3,6 +3,7 @@ package dev.renga.itests.program;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.renga.itests.fixture.Jars;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,6 +41,17 @@ class ShutdownIT extends ProgramCase {
     Running run = renga.start(arguments).awaitOutput("claimed");
     run.pressCtrlC().awaitExit().saidOneLine(1, "shutting down");
     assertThat(folder.resolve("a.img")).hasBinaryContent(expected);
+  }
+
+  @Test
+  void aFlushThatFailsIsOneLineAndStatus1() throws IOException {
+    Files.copy(Jars.scripted("full", "1", "bus=root", "cannot flush"), folder.resolve("full.jar"));
+    String[] words = {"may have been lost", "/full", "the disk is full"};
+    renga.commands("install full.jar").saidOneLine(1, words);
+
+    Running daemon = renga.daemon();
+    renga.ctl("power:off").saidOneLine(1, words);
+    daemon.awaitExit().saidOneLine(1, words);
   }
 
   @Test

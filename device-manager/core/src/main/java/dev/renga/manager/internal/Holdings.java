@@ -18,6 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -94,6 +95,13 @@ final class Holdings {
 
   void expectNoSuccessor() {
     successorExpected = false;
+  }
+
+  /** If a flush is due, its failure goes to the listener, and not to the user. */
+  synchronized void reportUnflushedTo(Consumer<String> listener) {
+    if (serving && !flushes.isEmpty()) {
+      supervisor.reportUnflushedTo(listener);
+    }
   }
 
   void checkOpen() {
@@ -223,17 +231,11 @@ final class Holdings {
 
   /** The steps that {@link DriverContext} promises, each of which runs whatever the others did. */
   void tearDown(String reason, DriverSource.Lease lease) {
-    if (isServing()) {
-      quiesce()
-          .ifPresent(
-              error -> {
-                supervisor.complain("finishing its I/O", error);
-                if (error instanceof TimeoutException) {
-                  abort(reason + ", and its I/O did not end").ifPresent(Runnable::run);
-                }
-              });
+    Optional<Throwable> unfinished = isServing() ? quiesce() : Optional.empty();
+    supervisor.flushEnded(unfinished, abortedBecause());
+    if (unfinished.orElse(null) instanceof TimeoutException) {
+      abort(reason + ", and its I/O did not end").ifPresent(Runnable::run);
     }
-
     synchronized (this) {
       open = false;
       serving = false;
@@ -268,7 +270,8 @@ final class Holdings {
     }
     Optional<Throwable> first = Optional.empty();
     for (Action flush : newestFirst(copy(flushes))) {
-      Optional<Throwable> error = isAborted() ? Optional.empty() : supervisor.call("flush", flush);
+      Optional<Throwable> error =
+          abortedBecause().isPresent() ? Optional.empty() : supervisor.call("flush", flush);
       first = first.or(() -> error);
     }
     return first;
@@ -370,8 +373,8 @@ final class Holdings {
     list.add(item);
   }
 
-  private synchronized boolean isAborted() {
-    return abortedBecause != null;
+  private synchronized Optional<String> abortedBecause() {
+    return Optional.ofNullable(abortedBecause);
   }
 
   private synchronized Optional<CompletableFuture<Boolean>> earlyAborts() {

@@ -151,6 +151,11 @@ public final class Manager implements DeviceManager, AutoCloseable {
     engine.power.shutDown(true);
   }
 
+  @Override
+  public Optional<String> shutdownFault() {
+    return engine.power.shutdownFault();
+  }
+
   /** Shuts down, and ends the manager's threads. */
   @Override
   public void close() {

@@ -2,6 +2,8 @@ package dev.renga.manager.internal;
 
 import dev.renga.manager.NodeEvent;
 import dev.renga.manager.PowerException;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
@@ -9,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
@@ -28,6 +31,8 @@ final class Power {
     OFF
   }
 
+  private static final Logger LOG = System.getLogger(Power.class.getName());
+
   private final Engine engine;
   private final Semaphore turn = new Semaphore(1, true);
 
@@ -36,6 +41,8 @@ final class Power {
 
   /** In the order of resuming. It belongs to whoever has the turn. */
   private final Deque<Attachment> asleep = new ArrayDeque<>();
+
+  private volatile Optional<String> shutdownFault = Optional.empty();
 
   Power(Engine engine) {
     this.engine = engine;
@@ -51,6 +58,10 @@ final class Power {
 
   boolean isOff() {
     return state == State.OFF;
+  }
+
+  Optional<String> shutdownFault() {
+    return shutdownFault;
   }
 
   void suspend() throws PowerException, InterruptedException {
@@ -175,9 +186,11 @@ final class Power {
       resumeAll(State.CHANGING);
     }
     CompletableFuture<Boolean> done = new CompletableFuture<>();
+    Set<String> unflushed = new ConcurrentSkipListSet<>();
     engine.loop.run(
         () -> {
           state = State.OFF;
+          attached().forEach(each -> each.holdings.reportUnflushedTo(unflushed::add));
           engine.tree.beneath(engine.tree.root()).forEach(engine.reconciler::revisit);
           Set<Attachment> last = switchOff ? neededToSwitchOff() : Set.of();
           detach(
@@ -194,7 +207,13 @@ final class Power {
                     });
               });
         });
-    return done.join();
+    done.join();
+    if (!unflushed.isEmpty()) {
+      String line = "writes may have been lost in the shutdown: " + String.join("; ", unflushed);
+      shutdownFault = Optional.of(line);
+      LOG.log(Level.ERROR, line);
+    }
+    return true;
   }
 
   private void detach(List<Attachment> attachments, Runnable then) {

@@ -7,6 +7,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs one attachment's hooks under its time limit, and knows whether anything may still be
@@ -21,6 +23,7 @@ final class Supervisor {
   private final List<Workers.Overdue> abandoned = new CopyOnWriteArrayList<>();
   private volatile boolean inDoubt;
   private volatile Level complaints = Level.WARNING;
+  private volatile @Nullable Consumer<String> unflushed;
 
   Supervisor(Workers workers, Duration timeLimit, String who) {
     this.workers = workers;
@@ -51,6 +54,32 @@ final class Supervisor {
   /** The user has heard why the driver goes, so what follows from that is for the log alone. */
   void hush() {
     complaints = Level.INFO;
+  }
+
+  void reportUnflushedTo(Consumer<String> listener) {
+    unflushed = listener;
+  }
+
+  /** Takes in how the last flush went: its error, and why it was left out or cut short. */
+  void flushEnded(Optional<Throwable> error, Optional<String> aborted) {
+    Consumer<String> listener = unflushed;
+    Optional<String> cause = error.map(Failures::describe);
+    if (listener != null) {
+      aborted
+          .or(() -> cause)
+          .ifPresent(
+              why -> {
+                hush();
+                listener.accept(who + " could not flush: " + why);
+              });
+    }
+    // Never hushed: a driver that fails while it is leaving is reported nowhere else.
+    error.ifPresent(
+        failure ->
+            LOG.log(
+                listener == null ? Level.WARNING : Level.INFO,
+                who + " failed in finishing its I/O: " + Failures.describe(failure),
+                failure));
   }
 
   void abandoned(Workers.Overdue call) {

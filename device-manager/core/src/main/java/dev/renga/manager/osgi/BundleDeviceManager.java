@@ -112,6 +112,11 @@ public final class BundleDeviceManager implements DeviceManager {
     manager.powerOff();
   }
 
+  @Override
+  public Optional<String> shutdownFault() {
+    return manager.shutdownFault();
+  }
+
   /** Forgets a node that the bundle removes by itself. */
   private final class Tracked implements NodeHandle {
     private final NodeHandle handle;

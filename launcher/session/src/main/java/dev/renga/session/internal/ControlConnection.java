@@ -42,6 +42,7 @@ final class ControlConnection {
       Request asked = request.get(REQUEST_SECONDS, TimeUnit.SECONDS);
       shell.session().currentDir(asked.folder());
       boolean succeeded = shell.run(asked.command(), Shells.BRIEF_SETTLE_LIMIT);
+      succeeded &= !shell.hasStoppedFramework() || shell.awaitShutdown();
       Frame exit = new Frame(Kind.EXIT, succeeded ? "0" : "1");
       if (shell.hasStoppedFramework()) {
         finish(new Frame(Kind.STOPPING, ""), exit);

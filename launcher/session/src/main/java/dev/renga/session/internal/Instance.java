@@ -49,6 +49,8 @@ public final class Instance {
   @Deactivate
   void deactivate() throws InterruptedException {
     stopFramework();
+    // The manager has told the user, so only the status is left.
+    shells.awaitShutdown().ifPresent(fault -> launch.fail());
     thread.join(END_LIMIT.toMillis());
   }
 

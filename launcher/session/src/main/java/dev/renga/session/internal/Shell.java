@@ -1,5 +1,6 @@
 package dev.renga.session.internal;
 
+import java.util.Optional;
 import dev.renga.session.link.Lines;
 import java.io.EOFException;
 import java.io.FilterInputStream;
@@ -50,13 +51,15 @@ final class Shell implements AutoCloseable {
   private final PrintStream out;
   private final PrintStream err;
   private final Settler settler;
+  private final Wait<Optional<String>> shutdown;
   private final Consumer<Shell> onClose;
   private volatile @Nullable String cancelled;
   private volatile boolean stoppedFramework;
   private volatile boolean lastJobFailed;
   private @Nullable Thread waiting;
 
-  Shell(CommandProcessor processor, Streams streams, Settler settler, Consumer<Shell> onClose) {
+  Shell(CommandProcessor processor, Streams streams, Settler settler, Wait<Optional<String>> shutdown, Consumer<Shell> onClose) {
+    this.shutdown = shutdown;
     this.settler = settler;
     this.onClose = onClose;
     out = new PrintStream(new Output(streams.out()), true, StandardCharsets.UTF_8);
@@ -182,6 +185,13 @@ final class Shell implements AutoCloseable {
   /** Whether a command of this shell asked the framework to stop. */
   boolean hasStoppedFramework() {
     return stoppedFramework;
+  }
+
+  /** Waits for the drivers to shut down. False, with a line, if writes may have been lost. */
+  boolean awaitShutdown() {
+    Optional<String> fault = interruptibly(shutdown, Optional.empty());
+    fault.ifPresent(this::report);
+    return fault.isEmpty();
   }
 
   @Override

@@ -7,6 +7,7 @@ import java.io.OutputStream;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
@@ -36,6 +37,9 @@ final class Shells {
   private final CommandProcessor processor;
   private final Set<Shell> open = ConcurrentHashMap.newKeySet();
   private final CountDownLatch stopping = new CountDownLatch(1);
+
+  /** The manager at the time of the request to stop. */
+  private volatile @Nullable DeviceManager lastManager;
 
   Shells(BundleContext context, CommandProcessor processor) {
     this.context = context;
@@ -95,7 +99,7 @@ final class Shells {
 
   /** A new shell. Once the instance is stopping it is cancelled from the start. */
   Shell open(Streams streams) {
-    Shell shell = new Shell(processor, streams, this::settle, open::remove);
+    Shell shell = new Shell(processor, streams, this::settle, this::awaitShutdown, open::remove);
     open.add(shell);
     if (isStopping()) {
       shell.cancel(STOPPING);
@@ -105,6 +109,7 @@ final class Shells {
 
   /** Cancels every shell, except the one whose command is running on this thread. */
   void stop() {
+    lastManager = manager();
     Job job = Job.Utils.current();
     for (Shell shell : open) {
       if (job != null && job.session() == shell.session()) {
@@ -117,6 +122,16 @@ final class Shells {
         shell.cancel(STOPPING);
       }
     }
+  }
+
+  /** Once the instance is stopping: waits for the drivers, and says what they could not flush. */
+  Optional<String> awaitShutdown() throws InterruptedException {
+    DeviceManager manager = lastManager;
+    if (manager == null) {
+      return Optional.empty();
+    }
+    manager.shutDown();
+    return manager.shutdownFault();
   }
 
   boolean isStopping() {

@@ -10,6 +10,7 @@ import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import org.apache.felix.gogo.runtime.CommandProcessorImpl;
 import org.apache.felix.service.command.Function;
@@ -47,7 +48,7 @@ class ControlServerTest {
     server =
         ControlServer.start(
             new ControlSocket(home),
-            streams -> new Shell(gogo, streams, limit -> true, gone -> {}));
+            streams -> new Shell(gogo, streams, limit -> true, Optional::empty, gone -> {}));
   }
 
   @AfterEach
