@@ -48,6 +48,13 @@ public interface Roster {
   void setEnabled(String driver, boolean enabled) throws IOException;
 
   /**
+   * Holds a bundle's drivers off until it is started or updated. Stopping a running bundle does the
+   * same; but the framework tells nobody when an idle one is stopped. Does nothing if the bundle
+   * has no driver.
+   */
+  void holdOff(long bundleId);
+
+  /**
    * Adds a rule, until it is closed or the calling bundle stops. {@link Rule#claim} takes a device
    * from its driver.
    *

@@ -83,6 +83,11 @@ record CallersRoster(Bundle caller, BundleDriverSource source, Rollbacks rollbac
   }
 
   @Override
+  public void holdOff(long bundleId) {
+    source.bundles().get(bundleId).ifPresent(driver -> driver.hold(true));
+  }
+
+  @Override
   public Registration add(Rule rule) {
     return source.programs().add(caller, rule, null);
   }

@@ -60,6 +60,22 @@ class CommandsIT extends ProgramCase {
   }
 
   @Test
+  void stopHoldsOffADriverThatIsIdle() {
+    String out =
+        renga
+            .commands(
+                "driver:disable zero",
+                "stop dev.renga.zero",
+                "driver:enable zero",
+                "devfs:ls",
+                "echo then",
+                "start dev.renga.zero",
+                "devfs:ls")
+            .succeeded();
+    assertThat(out).containsSubsequence("then", "/dev/zero").containsOnlyOnce("/dev/zero");
+  }
+
+  @Test
   void aFileThatIsNoJarIsOneLineByEveryWayIn() throws IOException {
     Files.writeString(folder.resolve("notes.jar"), "no jar");
     Running daemon = renga.daemon();

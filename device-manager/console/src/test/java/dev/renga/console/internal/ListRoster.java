@@ -102,6 +102,11 @@ final class ListRoster implements Roster {
   }
 
   @Override
+  public void holdOff(long bundleId) {
+    throw new UnsupportedOperationException();
+  }
+
+  @Override
   public Registration add(Rule rule) {
     return rig.add(rule);
   }

@@ -119,7 +119,7 @@ public final class DriverBundle {
   }
 
   /** Holds the drivers off, or lets them back. An update ends the hold, as it changes the stamp. */
-  void hold(boolean held) {
+  public void hold(boolean held) {
     change(
         () -> {
           boolean flips = held != isHeld();

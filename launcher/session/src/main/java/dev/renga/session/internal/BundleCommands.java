@@ -26,8 +26,10 @@ public final class BundleCommands {
   private static final int REFRESH_SECONDS = 60;
 
   private final BundleContext context;
+  private final DriverChanges drivers;
 
-  BundleCommands(BundleContext context) {
+  BundleCommands(BundleContext context, DriverChanges drivers) {
+    this.drivers = drivers;
     this.context = context;
   }
 
@@ -89,6 +91,7 @@ public final class BundleCommands {
       @Descriptor(BUNDLES) String[] names)
       throws BundleException {
     for (Bundle bundle : findAll(some(names, "stop BUNDLE..."))) {
+      drivers.holdOff(bundle);
       change("stop", bundle, () -> bundle.stop(once ? Bundle.STOP_TRANSIENT : 0));
     }
   }

@@ -39,7 +39,11 @@ final class GogoBuiltins {
   static void register(BundleContext context, CommandProcessor processor) {
     BundleContext system = context.getBundle(0).getBundleContext();
     context.registerService(Converter.class, new Converters(system), null);
-    add(context, "felix", BundleCommands.NAMES, () -> new BundleCommands(system));
+    add(
+        context,
+        "felix",
+        BundleCommands.NAMES,
+        () -> new BundleCommands(system, new DriverChanges(context)));
     add(
         context,
         "gogo",
