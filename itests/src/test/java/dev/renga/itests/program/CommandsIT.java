@@ -2,9 +2,11 @@ package dev.renga.itests.program;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.renga.itests.fixture.Jars;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.jar.Attributes;
 import java.util.jar.JarOutputStream;
 import java.util.jar.Manifest;
@@ -73,6 +75,22 @@ class CommandsIT extends ProgramCase {
                 "devfs:ls")
             .succeeded();
     assertThat(out).containsSubsequence("then", "/dev/zero").containsOnlyOnce("/dev/zero");
+  }
+
+  @Test
+  void anUpdateThatIsRolledBackFailsInOnePlainLine() throws IOException {
+    Map<String, String> headers = Map.of("Import-Package", "dev.renga.driver;version=\"[9,10)\"");
+    Files.copy(Jars.changed("zero", headers), folder.resolve("zero.jar"));
+    String update = "update dev.renga.zero zero.jar";
+    String[] words = {"rolled back", "needs package dev.renga.driver [9.0,10)"};
+    Outcome outcome = renga.commands(update, "echo went on");
+    assertThat(outcome.status()).isOne();
+    assertThat(outcome.out()).isEmpty();
+    assertThat(outcome.err()).containsOnlyOnce("rolled back").doesNotContain("osgi.wiring");
+
+    renga.daemon();
+    renga.ctl(update).saidOneLine(1, words);
+    assertThat(renga.ctl("update dev.renga.zero; devfs:ls").succeeded()).contains("/dev/zero");
   }
 
   @Test

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.apache.felix.service.command.CommandSession;
@@ -100,7 +101,7 @@ public final class BundleCommands {
   @Descriptor("update a bundle from where it was installed")
   public void update(@Descriptor("bundle") String name) throws BundleException {
     Bundle bundle = updatable(name);
-    change("update", bundle, bundle::update);
+    change("update", bundle, () -> drivers.update(bundle, bundle::update));
   }
 
   /** Updates a bundle from a file or URL. */
@@ -116,7 +117,7 @@ public final class BundleCommands {
         bundle,
         () -> {
           try (InputStream jar = BundleSource.of(source, session.currentDir()).open()) {
-            bundle.update(jar);
+            drivers.update(bundle, () -> bundle.update(jar));
           }
         });
   }
@@ -199,11 +200,17 @@ public final class BundleCommands {
         .toList();
   }
 
-  private static void change(String verb, Bundle bundle, Change change) throws BundleException {
+  private void change(String verb, Bundle bundle, Change change) throws BundleException {
     try {
       change.run();
     } catch (BundleException | IOException | IllegalArgumentException | IllegalStateException e) {
-      throw failure(verb + " " + bundle, e);
+      Optional<String> needs =
+          e instanceof BundleException refused && refused.getType() == BundleException.RESOLVE_ERROR
+              ? drivers.unmetNeeds(bundle)
+              : Optional.empty();
+      throw needs.isPresent()
+          ? new BundleException("cannot " + verb + " " + bundle + ": it " + needs.get(), e)
+          : failure(verb + " " + bundle, e);
     }
   }
 
@@ -217,7 +224,7 @@ public final class BundleCommands {
     return new BundleException("cannot " + what + ": " + reason, error);
   }
 
-  private interface Change {
+  interface Change {
     void run() throws BundleException, IOException;
   }
 }

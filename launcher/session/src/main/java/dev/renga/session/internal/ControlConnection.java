@@ -40,6 +40,7 @@ final class ControlConnection {
     try (Shell shell = shells.apply(streams)) {
       new Thread(() -> listen(shell), "renga-control-reader").start();
       Request asked = request.get(REQUEST_SECONDS, TimeUnit.SECONDS);
+      shell.noteRemote();
       shell.session().currentDir(asked.folder());
       boolean succeeded = shell.run(asked.command(), Shells.BRIEF_SETTLE_LIMIT);
       succeeded &= !shell.hasStoppedFramework() || shell.awaitShutdown();

@@ -1,6 +1,5 @@
 package dev.renga.session.internal;
 
-import java.util.Optional;
 import dev.renga.session.link.Lines;
 import java.io.EOFException;
 import java.io.FilterInputStream;
@@ -10,6 +9,7 @@ import java.io.PrintStream;
 import java.lang.System.Logger.Level;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
@@ -54,11 +54,17 @@ final class Shell implements AutoCloseable {
   private final Wait<Optional<String>> shutdown;
   private final Consumer<Shell> onClose;
   private volatile @Nullable String cancelled;
+  private volatile boolean remote;
   private volatile boolean stoppedFramework;
   private volatile boolean lastJobFailed;
   private @Nullable Thread waiting;
 
-  Shell(CommandProcessor processor, Streams streams, Settler settler, Wait<Optional<String>> shutdown, Consumer<Shell> onClose) {
+  Shell(
+      CommandProcessor processor,
+      Streams streams,
+      Settler settler,
+      Wait<Optional<String>> shutdown,
+      Consumer<Shell> onClose) {
     this.shutdown = shutdown;
     this.settler = settler;
     this.onClose = onClose;
@@ -103,7 +109,9 @@ final class Shell implements AutoCloseable {
       LOG.log(Level.INFO, "the command failed: " + line, e);
       session.put("exception", e);
       String reason = cancelled;
-      report(reason != null ? reason : describe(e));
+      if (remote || !(e instanceof KnownFailure)) {
+        report(reason != null ? reason : describe(e));
+      }
       return false;
     }
     String reason = cancelled;
@@ -176,6 +184,11 @@ final class Shell implements AutoCloseable {
 
   boolean isCancelled() {
     return cancelled != null;
+  }
+
+  /** The user of this shell does not see the lines that the instance itself shows. */
+  void noteRemote() {
+    remote = true;
   }
 
   void noteStoppedFramework() {
