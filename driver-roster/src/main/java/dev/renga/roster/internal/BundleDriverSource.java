@@ -24,6 +24,7 @@ record BundleDriverSource(
     implements DriverSource {
   @Override
   public List<Candidate> candidates(Attributes node) {
+    upkeep.saw(node);
     return StoredDrivers.withTimeToFetch(shared.catalog().candidates(node));
   }
 

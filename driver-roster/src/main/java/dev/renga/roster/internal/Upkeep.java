@@ -1,5 +1,6 @@
 package dev.renga.roster.internal;
 
+import dev.renga.node.Attributes;
 import dev.renga.roster.internal.bundles.DriverBundle;
 import dev.renga.roster.internal.bundles.DriverBundles;
 import dev.renga.roster.internal.bundles.Rollbacks;
@@ -68,6 +69,10 @@ final class Upkeep {
 
   StoredDrivers stored() {
     return stored;
+  }
+
+  void saw(Attributes node) {
+    settings.saw(node);
   }
 
   /** Reads the configuration soon. */

@@ -125,6 +125,19 @@ class ConfigurationIT extends InFelix {
   }
 
   @Test
+  void aValueInAnotherLetterCaseIsReportedUntilItIsMended() throws Exception {
+    attach("disk");
+    save(RULE, "match.bus = Disk");
+    assertThat(warnings)
+        .singleElement()
+        .asString()
+        .endsWith("no node's bus is 'Disk', as letter case counts; the nearest is 'disk'");
+
+    save(RULE, "match.bus = disk");
+    assertThat(roster.problems()).isEmpty();
+  }
+
+  @Test
   void aRuleEmptiesANodeOrPinsADriverUntilItsFileGoes() throws Exception {
     attach("disk");
     save(RULE, "match.bus = disk\nmatch.device-id = 0x2");

@@ -1,5 +1,6 @@
 package dev.renga.roster.internal.settings;
 
+import dev.renga.node.Attributes;
 import dev.renga.roster.Roster;
 import dev.renga.roster.Rule;
 import dev.renga.roster.internal.config.BadSetting;
@@ -7,6 +8,7 @@ import dev.renga.roster.internal.config.ConfigName;
 import dev.renga.roster.internal.config.Keys;
 import dev.renga.roster.internal.match.CompiledRule;
 import dev.renga.roster.internal.match.RuleSource;
+import dev.renga.roster.internal.match.Spellings;
 import dev.renga.roster.internal.match.Words;
 import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
@@ -40,6 +42,8 @@ public final class Settings {
   /** What has been said of unknown drivers, by PID and name. */
   private Map<String, String> unknownNames = Map.of();
 
+  private final Spellings spellings = new Spellings();
+
   public Settings(Shared shared, ConfigurationAdmin admin) {
     this.shared = shared;
     this.admin = admin;
@@ -71,7 +75,12 @@ public final class Settings {
     shared.problems().set("configuration", problems);
   }
 
-  /** Reports the names in the configuration that no installed driver has. */
+  /** Notes a node that the manager has asked about. Any thread may call it. */
+  public void saw(Attributes node) {
+    spellings.note(node);
+  }
+
+  /** Reports the names that no installed driver has, and values in the wrong letter case. */
   public void checkNames() {
     Map<String, Set<String>> named = new TreeMap<>();
     named.put(Roster.PID, shared.catalog().disabled());
@@ -97,6 +106,13 @@ public final class Settings {
         });
     unknownNames = lines;
     shared.problems().set("configuration names", List.copyOf(lines.values()));
+    List<String> slips = new ArrayList<>();
+    rules.forEach(
+        (pid, rule) ->
+            spellings
+                .slipsIn(rule)
+                .forEach(slip -> slips.add("configuration " + pid + ": " + slip)));
+    shared.problems().set("configuration values", slips);
   }
 
   public static String unknownDriver(String name, Set<String> known) {
