@@ -38,7 +38,8 @@ record JarPlan(
     String version = file.version().toString();
     Clauses clauses = Clauses.of(file.resource(), file.symbolicName());
     List<String> problems = new ArrayList<>(clauses.problems());
-    problems.addAll(Needs.unmet(shared.wiring(), file.resource()));
+    List<String> unmet = Needs.unmet(shared.wiring(), file.resource());
+    problems.addAll(unmet);
 
     Optional<Long> replaced = file.installedTwin(shared.context()).map(Bundle::getBundleId);
     Catalog catalog = shared.catalog().copy();
@@ -49,7 +50,7 @@ record JarPlan(
             file.symbolicName(),
             clauses.compiled(),
             Optional.of(Shared.newProvider(RuleSource.NO_BUNDLE, version)),
-            Optional.empty()));
+            unmet.isEmpty() ? Optional.empty() : Optional.of("its bundle would not resolve")));
     return new JarPlan(
         file.symbolicName(),
         version,

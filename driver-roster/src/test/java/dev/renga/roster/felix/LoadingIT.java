@@ -179,6 +179,8 @@ class LoadingIT extends InFelix {
     assertThat(plan.candidates(node("disk")))
         .extracting(candidate -> candidate.provider().get().bundleId())
         .containsExactly(-1L, old.getBundleId());
+    assertThat(plan.candidates(node("disk")).get(0).obstacle())
+        .hasValue("its bundle would not resolve");
     assertThat(plan.problems())
         .containsExactly(
             "test.disk: renga.driver clause 2 is ignored: it names no driver; add driver=NAME",
