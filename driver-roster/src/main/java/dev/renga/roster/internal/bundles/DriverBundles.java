@@ -24,6 +24,8 @@ public final class DriverBundles {
   /** The bundle that the roster itself is starting or stopping on this thread. */
   private static final ThreadLocal<Bundle> MOVING = new ThreadLocal<>();
 
+  public final Gate gate = new Gate();
+
   private final Shared shared;
   private final Map<Long, DriverBundle> byId = new ConcurrentSkipListMap<>();
   private final AtomicLong generation = new AtomicLong();

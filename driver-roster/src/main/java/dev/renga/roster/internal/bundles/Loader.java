@@ -52,6 +52,7 @@ public final class Loader {
   }
 
   public DriverSource.Lease load() throws IOException {
+    bundles.gate.pass();
     try {
       if (!driver.beginLoad()) {
         throw cannotStart("its bundle hangs in stopping");

@@ -77,7 +77,7 @@ public final class Needs {
     List<String> lines = new ArrayList<>();
     if (path.size() < MAX_DEPTH && path.add(resource)) {
       for (Requirement requirement : resource.getRequirements(null)) {
-        if (isMandatory(requirement) && !meetsItself(requirement)) {
+        if (isMandatory(requirement) && !meets(resource, requirement)) {
           lack(requirement).ifPresent(line -> lines.add(Words.oneLine("needs " + line)));
         }
       }
@@ -169,10 +169,11 @@ public final class Needs {
     return effective == null || effective.equals(Namespace.EFFECTIVE_RESOLVE);
   }
 
-  private static boolean meetsItself(Requirement requirement) {
+  /** Whether a resource has a capability for the requirement. */
+  public static boolean meets(Resource resource, Requirement requirement) {
     String filter = filterOf(requirement);
     try {
-      for (Capability own : requirement.getResource().getCapabilities(requirement.getNamespace())) {
+      for (Capability own : resource.getCapabilities(requirement.getNamespace())) {
         if (filter.isEmpty() || FrameworkUtil.createFilter(filter).matches(own.getAttributes())) {
           return true;
         }

@@ -10,9 +10,9 @@ import dev.renga.roster.internal.bundles.DriverBundles;
 import dev.renga.roster.internal.bundles.Rollbacks;
 import dev.renga.roster.internal.content.BundleFile;
 import dev.renga.roster.internal.content.Needs;
-import dev.renga.roster.internal.files.Folder;
 import dev.renga.roster.internal.files.Jars;
 import dev.renga.roster.internal.match.Words;
+import dev.renga.roster.internal.shared.Problems;
 import dev.renga.roster.internal.shared.Shared;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -28,12 +28,12 @@ import org.osgi.framework.Bundle;
 
 /** Makes the installed bundles follow the jars in {@code drivers/}. For the housekeeper alone. */
 public final class DriversFolder {
-  private static final String NAME = "drivers/";
+  static final String NAME = "drivers/";
 
   private final Shared shared;
   private final DriverBundles drivers;
   private final FolderBundles installed;
-  private final Folder folder;
+  private final Packs folder;
   private final Path snapshot;
 
   /** Files that another bundle is in the way of. They are tried again at every change. */
@@ -51,11 +51,11 @@ public final class DriversFolder {
     this.shared = shared;
     this.drivers = drivers;
     this.installed = new FolderBundles(shared);
-    this.folder = new Folder(path);
+    this.folder = new Packs(shared, drivers, installed, path, this::takeMember);
     this.snapshot = shared.data().resolve("snapshot.jar");
   }
 
-  /** Applies what has changed. {@code atOnce} is as in {@link Folder#changes}. */
+  /** Applies what has changed. {@code atOnce} is as in {@link Packs#changes}. */
   public void scan(boolean atOnce) throws IOException {
     Set<String> changed;
     try {
@@ -65,7 +65,7 @@ public final class DriversFolder {
       shared.problems().set(NAME, List.of("cannot read " + NAME + ": " + Words.reason(unreadable)));
       return;
     }
-    if (changed.isEmpty() && generation == drivers.generation()) {
+    if (changed.isEmpty() && folder.isIdle() && generation == drivers.generation()) {
       return;
     }
     if (generation < 0) {
@@ -74,7 +74,7 @@ public final class DriversFolder {
     generation = drivers.generation();
     Set<String> present = folder.files();
     Set<String> gone = new TreeSet<>(installed.files());
-    gone.removeAll(present);
+    gone.removeIf(file -> present.contains(file) || folder.packOf(file).isPresent());
     changed.addAll(blocked);
     // Arrivals come first, since one may be a departure under a new name.
     for (String file : changed) {
@@ -87,6 +87,7 @@ public final class DriversFolder {
       }
     }
     gone.forEach(this::remove);
+    folder.follow();
     for (String file : present) {
       if (blocked.contains(file) || lacksNoMore(file)) {
         take(file, new TreeSet<>());
@@ -104,8 +105,21 @@ public final class DriversFolder {
       String why = lacks(file.get()).orElse(false) ? LACKING : FAULTY;
       installed.set(file.get(), REJECTED, move.back() ? why : "");
       installed.bind(file.get(), move.bundle());
+      Optional<String> pack = folder.packOf(file.get());
+      if (pack.isPresent() && move.back()) {
+        installed.set(file.get(), REJECTED, "");
+        rollBack(pack.get());
+      }
     }
     installed.witness();
+  }
+
+  private void rollBack(String pack) {
+    try {
+      folder.rollBack(pack);
+    } catch (IOException failed) {
+      Problems.warn("cannot roll " + NAME + pack + " back: " + Words.reason(failed));
+    }
   }
 
   /** The files that are not in use because they were rolled back. */
@@ -146,23 +160,37 @@ public final class DriversFolder {
 
   /** Installs a file, or updates from it. It takes over the bundle of any gone file it succeeds. */
   private void take(String file, Set<String> gone) {
-    String stamp = folder.stamp(file);
     blocked.remove(file);
     try {
       if (!file.toLowerCase(Locale.ROOT).endsWith(".jar")) {
         throw new IOException("its name does not end in .jar");
       }
-      if (stamp.isEmpty() || !stamp.equals(installed.get(file, SEEN))) {
-        String digest = Jars.snapshot(folder.resolve(file), snapshot);
-        if (!digest.equals(installed.get(file, DIGEST))) {
-          applyOnce(file, digest, gone);
-        }
-        installed.set(file, SEEN, stamp);
-      }
+      takeIfChanged(file, gone);
       shared.problems().clear(NAME + file);
     } catch (IOException unusable) {
       String line = NAME + file + " is ignored: " + Words.reason(unusable);
       shared.problems().set(NAME + file, List.of(line));
+    }
+  }
+
+  /** A pack is tried again as a whole, so nothing is kept against one of its members. */
+  private void takeMember(String file, Set<String> gone) throws IOException {
+    try {
+      takeIfChanged(file, gone);
+    } finally {
+      blocked.remove(file);
+      refusals.remove(file);
+    }
+  }
+
+  private void takeIfChanged(String file, Set<String> gone) throws IOException {
+    String stamp = folder.stamp(file);
+    if (stamp.isEmpty() || !stamp.equals(installed.get(file, SEEN))) {
+      String digest = Jars.snapshot(folder.resolve(file), snapshot);
+      if (!digest.equals(installed.get(file, DIGEST))) {
+        applyOnce(file, digest, gone);
+      }
+      installed.set(file, SEEN, stamp);
     }
   }
 
@@ -229,18 +257,22 @@ public final class DriversFolder {
             });
   }
 
+  static IOException inTheWay(Bundle twin, Optional<String> file) {
+    return new IOException(
+        "%s %s is already installed from %s; remove one, or give it another version"
+            .formatted(
+                twin.getSymbolicName(),
+                twin.getVersion(),
+                file.map(name -> NAME + name).orElse(twin.getLocation())));
+  }
+
   /** Deals with a jar whose symbolic name and version are installed already. */
   private void takeOver(String file, Bundle twin) throws IOException {
     Optional<String> other = installed.fileOf(twin);
     boolean fromHere = twin.getLocation().equals(folder.resolve(file).toUri().toString());
     if (other.isPresent() || (!fromHere && drivers.get(twin.getBundleId()).isEmpty())) {
       blocked.add(file);
-      throw new IOException(
-          "%s %s is already installed from %s; remove one, or give it another version"
-              .formatted(
-                  twin.getSymbolicName(),
-                  twin.getVersion(),
-                  other.map(name -> NAME + name).orElse(twin.getLocation())));
+      throw inTheWay(twin, other);
     }
     installed.remove(file);
     if (fromHere) {
