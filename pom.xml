@@ -29,6 +29,7 @@
     <module>device-manager/console</module>
     <module>driver-roster</module>
     <module>driver-roster/repository</module>
+    <module>driver-roster/packs</module>
     <module>web/plugins</module>
     <module>web/guard</module>
     <module>bus-fdt</module>
@@ -140,6 +141,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>roster</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>packs</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

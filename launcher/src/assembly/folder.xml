@@ -91,6 +91,7 @@
         <include>dev.renga:disks</include>
         <include>dev.renga:manager</include>
         <include>dev.renga:nbd</include>
+        <include>dev.renga:packs</include>
         <include>dev.renga:repository</include>
         <include>dev.renga:roster</include>
         <include>dev.renga:session</include>
