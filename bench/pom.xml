@@ -26,6 +26,10 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>packs</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>launcher</artifactId>
     </dependency>
 

@@ -7,6 +7,7 @@ import dev.renga.bench.boot.BootBenchmark;
 import dev.renga.bench.cache.CacheBenchmark;
 import dev.renga.bench.io.IoBenchmark;
 import dev.renga.bench.match.MatchBenchmark;
+import dev.renga.bench.pack.PackBenchmark;
 import dev.renga.bench.pci.PciBenchmark;
 import dev.renga.bench.repository.RepositoryBenchmark;
 import dev.renga.bench.storage.MoveBenchmark;
@@ -29,6 +30,7 @@ public final class Main {
     all.put("attach", new AttachBenchmark());
     all.put("cache", new CacheBenchmark());
     all.put("boot", new BootBenchmark());
+    all.put("pack", new PackBenchmark());
     all.put("pci", new PciBenchmark());
     all.put("update", new UpdateBenchmark());
     all.put("move", new MoveBenchmark());
