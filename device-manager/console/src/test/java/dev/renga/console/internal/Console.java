@@ -36,6 +36,13 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 final class Console implements BeforeEachCallback, AfterEachCallback {
   private static final String ENCODING = "native.encoding";
 
+  /** One for all tests, since a job that ends late puts its streams back into {@code System}. */
+  private static final ThreadIOImpl THREAD_IO = new ThreadIOImpl();
+
+  static {
+    THREAD_IO.start();
+  }
+
   final Rig rig = Rig.start();
   final ListRoster roster = new ListRoster(rig);
   final AtomicInteger frameworkStops = new AtomicInteger();
@@ -43,8 +50,8 @@ final class Console implements BeforeEachCallback, AfterEachCallback {
       new Services(rig.manager(), roster, rig.devfs(), frameworkStops::incrementAndGet);
   final Screen out = new Screen();
   final Screen err = new Screen();
-  final ThreadIOImpl threadIo = new ThreadIOImpl();
-  final CommandProcessorImpl processor = new CommandProcessorImpl(threadIo);
+
+  final CommandProcessorImpl processor = new CommandProcessorImpl(THREAD_IO);
   final CommandSession session = processor.createSession(InputStream.nullInputStream(), out, err);
   private final String encoding = System.getProperty(ENCODING);
 
@@ -75,7 +82,7 @@ final class Console implements BeforeEachCallback, AfterEachCallback {
   @Override
   public void beforeEach(ExtensionContext context) throws IOException {
     useEncoding("UTF-8");
-    threadIo.start();
+
     processor.addListener(new SessionSetup(services, List::of));
     for (String name : Catalogue.NAMES) {
       String[] parts = name.split(":", 2);
@@ -95,7 +102,7 @@ final class Console implements BeforeEachCallback, AfterEachCallback {
   @Override
   public void afterEach(ExtensionContext context) {
     processor.stop();
-    threadIo.stop();
+
     rig.close();
     useEncoding(encoding);
   }
