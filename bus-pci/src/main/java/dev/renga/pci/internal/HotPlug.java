@@ -16,7 +16,8 @@ import java.util.concurrent.TimeoutException;
  * for drivers and switches the power.
  *
  * <p>All that a successor needs stays outside this object, so the driver can be replaced at any
- * point: the functions are in the {@link Bridge}, and a blinking indicator is a removal under way.
+ * point: the functions are in the {@link Bridge}, and a blinking indicator is a removal or an
+ * arrival under way.
  */
 final class HotPlug {
   /** The device manager bounds each step of a detach, so this is only the last resort. */
@@ -28,7 +29,7 @@ final class HotPlug {
   private final Slot slot;
   private final List<NodeHandle> nodes = new ArrayList<>();
 
-  private boolean arriving = true;
+  private boolean arriving;
   private boolean leaving;
   private boolean working;
 
@@ -48,6 +49,7 @@ final class HotPlug {
     synchronized (this) {
       register();
       leaving = isOccupied() && slot.isBlinking();
+      arriving = !slot.wasTurnedOff();
       note(slot.takeEvents());
     }
     work();
@@ -97,6 +99,8 @@ final class HotPlug {
     }
     if (dead) {
       slot.power(false);
+    } else if (events != 0 && arriving && slot.wasTurnedOff() && slot.isPresent()) {
+      slot.blink();
     }
   }
 

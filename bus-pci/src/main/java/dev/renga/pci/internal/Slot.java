@@ -113,6 +113,12 @@ final class Slot {
     return (read(CONTROL) & INDICATOR) == INDICATOR_BLINK;
   }
 
+  /** Whether a driver has looked after the slot, and left it off with nothing under way. */
+  boolean wasTurnedOff() throws IOException {
+    int wanted = INTERRUPT_ENABLE | POWER_OFF | INDICATOR_OFF;
+    return (read(CONTROL) & wanted) == wanted;
+  }
+
   void enableInterrupts() throws IOException {
     command(
         ENABLES, BUTTON | POWER_FAULT | PRESENCE_CHANGED | LINK_CHANGED_ENABLE | INTERRUPT_ENABLE);

@@ -121,6 +121,19 @@ class HotPlugTest {
     awaitOff();
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"/host", PORT})
+  void aCardThatWasTurnedOffStaysOffUnderTheNextDriver(String restarted) {
+    insert(card);
+    signal(BUTTON);
+    awaitOff();
+    bench.rig.manager().restart(restarted);
+    bench.rig.settle();
+    assertThat(port.isPowered()).isFalse();
+    signal(BUTTON);
+    bench.assertReachable(card);
+  }
+
   @Test
   void aPowerFaultTurnsTheSlotOffAndIsReported() {
     insert(card);
