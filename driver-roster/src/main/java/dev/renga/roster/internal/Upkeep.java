@@ -28,6 +28,9 @@ final class Upkeep {
   /** A change is applied at the second look that sees it, so well within two seconds. */
   private static final int POLL_MILLIS = 300;
 
+  /** Looking is most of what an idle instance does, so folders that lie still get fewer looks. */
+  private static final int STILL_POLL_MILLIS = 800;
+
   private final Shared shared;
   private final DriverBundles bundles;
   private final Rollbacks rollbacks;
@@ -64,7 +67,7 @@ final class Upkeep {
                   stored.scan();
                   bundles.stopMarked();
                 }));
-    shared.housekeeper().repeat(flushing(this::poll), POLL_MILLIS);
+    shared.housekeeper().repeat(flushing(this::poll), POLL_MILLIS, this::pause);
   }
 
   StoredDrivers stored() {
@@ -137,6 +140,13 @@ final class Upkeep {
       scanDrivers(false);
       stored.scan();
     }
+  }
+
+  private long pause() {
+    boolean still =
+        etc.map(EtcFolder::isStill).orElse(true)
+            && drivers.map(DriversFolder::isStill).orElse(true);
+    return still ? STILL_POLL_MILLIS : POLL_MILLIS;
   }
 
   private void tidy(boolean rescan, Set<Edition> working) throws IOException, InterruptedException {

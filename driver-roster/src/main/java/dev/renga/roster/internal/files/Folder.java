@@ -75,6 +75,16 @@ public final class Folder {
     return changed;
   }
 
+  /** Whether the last look saw no change that is yet to be told, and no file that is young. */
+  public boolean isStill() {
+    for (String stamp : lastSeen.values()) {
+      if (stamp.endsWith(YOUNG)) {
+        return false;
+      }
+    }
+    return lastSeen.equals(accepted);
+  }
+
   private boolean isDue(String file, Map<String, String> seen, boolean atOnce) {
     String now = seen.get(file);
     boolean differs = !Objects.equals(now, accepted.get(file));

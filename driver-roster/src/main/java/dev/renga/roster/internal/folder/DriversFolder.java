@@ -98,6 +98,11 @@ public final class DriversFolder {
     installed.refresh();
   }
 
+  /** See {@link Folder#isStill}. */
+  public boolean isStill() {
+    return folder.isStill();
+  }
+
   /** Notes a rollback, or its undoing, which may concern the content of one of the files. */
   public void moved(Rollbacks.Move move) {
     Optional<String> file = installed.fileOf(move.bundle());

@@ -84,6 +84,11 @@ public final class EtcFolder {
     }
   }
 
+  /** See {@link Folder#isStill}. */
+  public boolean isStill() {
+    return folder.isStill();
+  }
+
   /** Writes the disabled drivers into the roster's file, if there is one and it can be read. */
   public void storeDisabled(Set<String> drivers) throws IOException {
     String file = files.get(Roster.PID);

@@ -13,6 +13,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeoutException;
+import java.util.function.LongSupplier;
 import org.osgi.framework.BundleException;
 
 /**
@@ -55,10 +56,19 @@ public final class Housekeeper implements AutoCloseable {
     }
   }
 
-  /** Does a chore over and over. */
+  /** Does a chore over and over. After each turn, {@code pause} gives the next pause. */
   @SuppressWarnings("FutureReturnValueIgnored") // It logs its own failures, and close() ends it.
-  public void repeat(Chore chore, long millis) {
-    executor.scheduleWithFixedDelay(() -> logged(chore), millis, millis, MILLISECONDS);
+  public void repeat(Chore chore, long firstMillis, LongSupplier pause) {
+    Runnable turn =
+        () -> {
+          logged(chore);
+          repeat(chore, pause.getAsLong(), pause);
+        };
+    try {
+      executor.schedule(turn, firstMillis, MILLISECONDS);
+    } catch (RejectedExecutionException closed) {
+      // That was the last turn.
+    }
   }
 
   /** Makes a call that may hang on a thread of its own, which is left behind if it does. */
@@ -76,6 +86,7 @@ public final class Housekeeper implements AutoCloseable {
   /** Lets the chores already asked for finish, for a short while. */
   @Override
   public void close() {
+    executor.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
     executor.shutdown();
     try {
       if (!executor.awaitTermination(5, SECONDS)) {

@@ -19,6 +19,24 @@ class FilesTest {
   @TempDir Path path;
 
   @Test
+  void aFolderIsStillOnlyWithNothingNewInIt() throws IOException {
+    Folder folder = new Folder(path);
+    folder.changes(false);
+    assertThat(folder.isStill()).isTrue();
+
+    Path file = Files.writeString(path.resolve("a.cfg"), "a");
+    folder.changes(false);
+    assertThat(folder.isStill()).isFalse();
+
+    folder.changes(true);
+    Files.delete(file);
+    assertThat(folder.changes(false)).isEmpty();
+    assertThat(folder.isStill()).isFalse();
+    assertThat(folder.changes(false)).containsExactly("a.cfg");
+    assertThat(folder.isStill()).isTrue();
+  }
+
+  @Test
   void aFileThatIsAwayForOneLookHasNotGone() throws IOException {
     Folder folder = new Folder(path);
     Files.writeString(path.resolve("a.cfg"), "old");
