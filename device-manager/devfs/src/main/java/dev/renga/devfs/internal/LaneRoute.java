@@ -56,10 +56,8 @@ final class LaneRoute implements Route {
     disk = (BlockDevice) bottom.device();
     copies = !memory.equals(reachable);
     bufferSize = memory.view(0).capacity();
-    followTrace();
   }
 
-  /** Looks once for a batch, so that a request pays nothing. */
   private void followTrace() {
     RequestTrace trace = bottom.trace();
     if ((trace != null) != traced) {
@@ -95,6 +93,7 @@ final class LaneRoute implements Route {
 
   @Override
   public void start(int slot) {
+    followTrace();
     Request request = requests[slot];
     try {
       IOException refusal = stack.refusal(request);
@@ -166,7 +165,6 @@ final class LaneRoute implements Route {
 
   @Override
   public void collect() {
-    followTrace();
     if (broken == null && bottom.wasRevoked()) {
       giveUp(new IOException("the request was cut short"));
     }

@@ -10,6 +10,7 @@ import dev.renga.devfs.BlockQueue;
 import dev.renga.devfs.BlockWindow;
 import dev.renga.hardware.DeviceGoneException;
 import dev.renga.spi.Publisher;
+import dev.renga.spi.RequestTrace;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -70,6 +71,28 @@ class BlockQueueTest {
     }
   }
 
+  /** A request's id is the number of its line. */
+  private static final class Notes implements RequestTrace {
+    final List<String> lines = new ArrayList<>();
+    boolean on;
+
+    @Override
+    public boolean isOn() {
+      return on;
+    }
+
+    @Override
+    public long request(String what) {
+      lines.add(what);
+      return lines.size();
+    }
+
+    @Override
+    public void done(long id, boolean failed, String outcome) {
+      lines.add(id + (failed ? " failed: " : ": ") + outcome);
+    }
+  }
+
   BlockQueueTest() {
     new Random(1).nextBytes(image);
   }
@@ -114,6 +137,37 @@ class BlockQueueTest {
     assertThat(queue.failure(slot)).isNull();
     assertThat(queue.buffer(slot).slice(0, length))
         .isEqualTo(ByteBuffer.wrap(image, offset, length));
+  }
+
+  @Test
+  void aTraceHearsOfExactlyTheRequestsThatStartDuringIt() throws Exception {
+    Notes trace = new Notes();
+    table
+        .bind(new Publisher.Owner("driver", "/disk", LONG, faults::add, trace), "disk", disk)
+        .open();
+    try (BlockQueue queue = open("disk")) {
+      queue.read(0, 0, 512);
+      queue.submit();
+
+      trace.on = true;
+      queue.write(1, 0x400, 1024);
+      queue.submit();
+      reap(queue, 2);
+      queue.flush(2);
+      queue.submit();
+      reap(queue, 1);
+
+      trace.on = false;
+      queue.read(1, 0, 512);
+      queue.submit();
+      reap(queue, 1);
+    }
+    assertThat(trace.lines)
+        .containsExactly(
+            "write 1024 bytes at 0x400, queued in slot 1",
+            "1: ok",
+            "flush, queued in slot 2",
+            "3: ok");
   }
 
   @ParameterizedTest
