@@ -1,6 +1,7 @@
 package dev.renga.virtio.internal;
 
 import java.io.IOException;
+import java.util.function.LongSupplier;
 
 /**
  * Notifies the device as soon as a lone chain is seen to finish, for a client that has been
@@ -19,35 +20,41 @@ final class HeadStart {
 
   private static final int REST_AFTER_DEAR = 64;
 
-  private final Link link;
-  private final int queue;
+  /** Tells the device to look at the queue. */
+  @FunctionalInterface
+  interface Doorbell {
+    void ring() throws IOException;
+  }
+
+  private final Doorbell doorbell;
+  private final LongSupplier clock;
   private boolean expected;
   private boolean timing;
   private long finishedAt;
   private int resting;
 
-  HeadStart(Link link, int queue) {
-    this.link = link;
-    this.queue = queue;
+  HeadStart(Doorbell doorbell, LongSupplier clock) {
+    this.doorbell = doorbell;
+    this.clock = clock;
   }
 
   /** The only chain in the ring has finished. */
   void finished() throws IOException {
-    finishedAt = System.nanoTime();
+    finishedAt = clock.getAsLong();
     timing = true;
     if (resting > 0) {
       resting--;
     } else if (expected) {
       long before = finishedAt;
-      link.notifyQueue(queue);
-      finishedAt = System.nanoTime();
+      doorbell.ring();
+      finishedAt = clock.getAsLong();
       resting = finishedAt - before > DEAR_NANOS ? REST_AFTER_DEAR : 0;
     }
   }
 
   /** The client is about to kick. */
   void kicking() {
-    expected = timing && System.nanoTime() - finishedAt < PROMPT_NANOS;
+    expected = timing && clock.getAsLong() - finishedAt < PROMPT_NANOS;
     timing = false;
   }
 }

@@ -73,7 +73,8 @@ final class SharedRing implements SharedQueue {
     if (tags < 1 || (long) tags * maxSegments() > 1 << 24) {
       throw new IllegalArgumentException("no lane has " + tags + " tags");
     }
-    return new PolledLane(this, tags, wake, new HeadStart(link, index()));
+    HeadStart headStart = new HeadStart(() -> link.notifyQueue(index()), System::nanoTime);
+    return new PolledLane(this, tags, wake, headStart);
   }
 
   int index() {
