@@ -10,12 +10,12 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Optional;
 import org.apache.felix.service.command.Descriptor;
 
 /** {@code devfs:bench}: a client of the block queue like any other. It never writes. */
 final class DevfsBench extends RengaCommand {
   private static final Duration USUAL_TIME = Duration.ofSeconds(3);
-  private static final Duration USUAL_WARM_UP = Duration.ofSeconds(1);
   private static final Duration LONGEST = Duration.ofDays(1);
   private static final long USUAL_DEPTH = 32;
   private static final long USUAL_BLOCK = 4096;
@@ -33,7 +33,7 @@ final class DevfsBench extends RengaCommand {
                     --depth N          how many reads are in flight; 32 by default
                     --block BYTES      the size of each, which may end in K or M; 4K by default
                     --seconds N        how long to measure; 3 by default
-                    --warm-up SECONDS  how long to read before that; 1 by default, less in a shorter run
+                    --warm-up SECONDS  how long to read before that; by default 1 to 10, until the JIT rests
                     --json             print JSON\
               """)
           Arguments arguments)
@@ -43,9 +43,11 @@ final class DevfsBench extends RengaCommand {
       throw arguments.error("--depth is from 1 to " + BlockQueue.MAX_DEPTH);
     }
     Duration time = arguments.seconds("--seconds").orElse(USUAL_TIME);
-    Duration warmUp =
-        arguments.seconds("--warm-up").orElse(time.toSeconds() < 1 ? time : USUAL_WARM_UP);
-    if (time.isZero() || time.compareTo(LONGEST) > 0 || warmUp.compareTo(LONGEST) > 0) {
+    Optional<Duration> warmUp =
+        arguments.seconds("--warm-up").or(() -> Optional.of(time).filter(t -> t.toSeconds() < 1));
+    if (time.isZero()
+        || time.compareTo(LONGEST) > 0
+        || warmUp.orElse(time).compareTo(LONGEST) > 0) {
       throw arguments.error("a run takes more than 0 seconds, and at most a day");
     }
     String path =
@@ -58,13 +60,17 @@ final class DevfsBench extends RengaCommand {
       checkBlock(path, disk, block, depth);
       try (BlockQueue queue = disk.openQueue((int) depth, (int) block)) {
         RandomReads reads = new RandomReads(queue, disk.size());
-        reads.run(warmUp, new Latencies());
+        Latencies uncounted = new Latencies();
         Latencies latencies = new Latencies();
+        long warmUpNanos =
+            warmUp.isPresent()
+                ? reads.run(warmUp.get(), uncounted)
+                : WarmUp.untilCompiled(step -> reads.run(step, uncounted), WarmUp.compiler());
         double seconds = reads.run(time, latencies) / 1e9;
         if (latencies.count() == 0) {
           throw new CommandException(path + " finished no read in " + Arguments.format(time));
         }
-        report(arguments, path, queue, latencies, seconds);
+        report(arguments, path, queue, latencies, seconds, warmUpNanos / 1e9);
       }
     }
   }
@@ -85,7 +91,12 @@ final class DevfsBench extends RengaCommand {
   }
 
   private static void report(
-      Arguments arguments, String path, BlockQueue queue, Latencies latencies, double seconds) {
+      Arguments arguments,
+      String path,
+      BlockQueue queue,
+      Latencies latencies,
+      double seconds,
+      double warmUp) {
     double iops = latencies.count() / seconds;
     double mibPerSecond = iops * queue.bufferSize() / (1 << 20);
     double p50 = latencies.quantile(0.5) / 1000;
@@ -101,6 +112,7 @@ final class DevfsBench extends RengaCommand {
               .with("depth", queue.depth())
               .with("block", queue.bufferSize())
               .with("seconds", rounded(seconds))
+              .with("warmUpSeconds", rounded(warmUp))
               .with("requests", latencies.count())
               .with("zeroCopy", queue.isZeroCopy());
       arguments.out().json(json);
