@@ -98,7 +98,7 @@ public final class DriversFolder {
     installed.refresh();
   }
 
-  /** See {@link Folder#isStill}. */
+  /** See {@link Packs#isStill}. */
   public boolean isStill() {
     return folder.isStill();
   }

@@ -79,6 +79,11 @@ final class Packs {
     this.taker = taker;
   }
 
+  /** See {@link Folder#isStill}. */
+  boolean isStill() {
+    return folder.isStill();
+  }
+
   /** As {@link Folder#changes}, less the packs, which are left for {@link #follow}. */
   Set<String> changes(boolean atOnce) throws IOException {
     Set<String> changed = new TreeSet<>();
