@@ -145,12 +145,21 @@ class PowerTest extends RigTest {
   }
 
   @Test
+  void flushesThatFailForOneCauseNameItOnce() throws Exception {
+    refusing.addAll(Set.of("flush bus", "flush clock"));
+    rig.manager().shutDown();
+    assertThat(rig.manager().shutdownFault().orElseThrow())
+        .endsWith(": bus on /host, clock on /clock could not flush: busy");
+  }
+
+  @Test
   void aFlushThatAnUnplugPreventsInTheShutdownIsOnRecord() throws Exception {
     leaf.update(context -> context.onFlush(host::unplug));
     rig.settle();
     rig.manager().shutDown();
     assertThat(calls).doesNotContain("flush bus");
-    assertThat(rig.manager().shutdownFault().orElseThrow()).contains("bus on /host could not");
+    assertThat(rig.manager().shutdownFault().orElseThrow())
+        .contains("shutdown: bus on /host", "could not flush: /host was unplugged");
   }
 
   @Test

@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -97,8 +97,8 @@ final class Holdings {
     successorExpected = false;
   }
 
-  /** If a flush is due, its failure goes to the listener, and not to the user. */
-  synchronized void reportUnflushedTo(Consumer<String> listener) {
+  /** If a flush is due, who failed in it and why goes to the listener, and not to the user. */
+  synchronized void reportUnflushedTo(BiConsumer<String, String> listener) {
     if (serving && !flushes.isEmpty()) {
       supervisor.reportUnflushedTo(listener);
     }

@@ -8,10 +8,13 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
@@ -186,11 +189,11 @@ final class Power {
       resumeAll(State.CHANGING);
     }
     CompletableFuture<Boolean> done = new CompletableFuture<>();
-    Set<String> unflushed = new ConcurrentSkipListSet<>();
+    Map<String, String> unflushed = new ConcurrentSkipListMap<>();
     engine.loop.run(
         () -> {
           state = State.OFF;
-          attached().forEach(each -> each.holdings.reportUnflushedTo(unflushed::add));
+          attached().forEach(each -> each.holdings.reportUnflushedTo(unflushed::put));
           engine.tree.beneath(engine.tree.root()).forEach(engine.reconciler::revisit);
           Set<Attachment> last = switchOff ? neededToSwitchOff() : Set.of();
           detach(
@@ -209,11 +212,21 @@ final class Power {
         });
     done.join();
     if (!unflushed.isEmpty()) {
-      String line = "writes may have been lost in the shutdown: " + String.join("; ", unflushed);
+      String line = "writes may have been lost in the shutdown: " + byCause(unflushed);
       shutdownFault = Optional.of(line);
       LOG.log(Level.ERROR, line);
     }
     return true;
+  }
+
+  /** A machine that dies takes all its disks with it, and is named once. */
+  private static String byCause(Map<String, String> unflushed) {
+    Map<String, StringJoiner> drivers = new TreeMap<>();
+    unflushed.forEach(
+        (who, why) -> drivers.computeIfAbsent(why, unused -> new StringJoiner(", ")).add(who));
+    StringJoiner line = new StringJoiner("; ");
+    drivers.forEach((why, who) -> line.add(who + " could not flush: " + why));
+    return line.toString();
   }
 
   private void detach(List<Attachment> attachments, Runnable then) {

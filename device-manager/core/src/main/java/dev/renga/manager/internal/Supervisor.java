@@ -7,7 +7,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +23,7 @@ final class Supervisor {
   private final List<Workers.Overdue> abandoned = new CopyOnWriteArrayList<>();
   private volatile boolean inDoubt;
   private volatile Level complaints = Level.WARNING;
-  private volatile @Nullable Consumer<String> unflushed;
+  private volatile @Nullable BiConsumer<String, String> unflushed;
 
   Supervisor(Workers workers, Duration timeLimit, String who) {
     this.workers = workers;
@@ -56,13 +56,13 @@ final class Supervisor {
     complaints = Level.INFO;
   }
 
-  void reportUnflushedTo(Consumer<String> listener) {
+  void reportUnflushedTo(BiConsumer<String, String> listener) {
     unflushed = listener;
   }
 
   /** Takes in how the last flush went: its error, and why it was left out or cut short. */
   void flushEnded(Optional<Throwable> error, Optional<String> aborted) {
-    Consumer<String> listener = unflushed;
+    BiConsumer<String, String> listener = unflushed;
     Optional<String> cause = error.map(Failures::describe);
     if (listener != null) {
       aborted
@@ -70,7 +70,7 @@ final class Supervisor {
           .ifPresent(
               why -> {
                 hush();
-                listener.accept(who + " could not flush: " + why);
+                listener.accept(who, why);
               });
     }
     // Never hushed: a driver that fails while it is leaving is reported nowhere else.
