@@ -63,4 +63,11 @@ class DisksIT extends ProgramCase {
             Arrays.mismatch(Arrays.copyOfRange(Files.readAllBytes(image), 2 * MIB, 4 * MIB), data))
         .isEqualTo(-1);
   }
+
+  @Test
+  void commandsThatArePipedInAreNeverAskedAQuestion() throws Exception {
+    image("a.img", 8 * MIB);
+    Outcome outcome = renga.start().endInput("disk:init a.img gpt\necho next\n").awaitExit();
+    assertThat(outcome.saidOneLine(1, "add --yes").out()).endsWith("\nnext\n");
+  }
 }

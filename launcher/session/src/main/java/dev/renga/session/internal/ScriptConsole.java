@@ -17,7 +17,6 @@ final class ScriptConsole {
   /** Runs commands until the input ends or the instance stops. */
   static void run(Shells shells, Launch launch) {
     try (Shell shell = shells.open(Streams.standard(InputStream.nullInputStream()))) {
-      shell.session().put(Shell.INTERACTIVE, true);
       Optional<String> command = Optional.of("dev:tree");
       Script script = new Script(Streams.standardInput());
       while (command.isPresent() && !shells.isStopping()) {

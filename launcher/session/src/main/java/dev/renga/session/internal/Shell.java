@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * line on the error stream. One thread runs its commands; any thread may cancel it.
  */
 final class Shell implements AutoCloseable {
-  /** The variable that tells a command that the session outlasts it. */
+  /** The variable that tells a command that a person is at the terminal. */
   static final String INTERACTIVE = "renga.interactive";
 
   /** The variable in which a command leaves a future of what it has started, such as a server. */
