@@ -36,6 +36,15 @@ public interface BlockDevice extends Device {
    */
   default void onResize(LongConsumer resized) {}
 
+  /**
+   * Tells this disk from another that may come to have its path. When a driver is replaced, handles
+   * carry on only with a disk of the same identity, and otherwise find theirs gone. Called once, on
+   * publishing.
+   */
+  default String identity() {
+    return "";
+  }
+
   /** Whether the disk does this by itself. The answer never changes. */
   default boolean supports(BlockFeature feature) {
     return false;

@@ -169,7 +169,8 @@ public final class DeviceTable implements Devfs, Publisher, AutoCloseable {
               new IllegalArgumentException(path + " is already published by " + entry.publisher()));
       return;
     }
-    if (entry != null && entry.kind() != tenure.kind()) {
+    if (entry != null && !entry.isSameDevice(tenure)) {
+      entry.vacate("another device has taken its place");
       drop(entry);
       entry = null;
     }

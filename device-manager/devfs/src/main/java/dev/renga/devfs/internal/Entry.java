@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class Entry {
   private final String path;
   private final DevfsEntry.Kind kind;
+  private final String identity;
   private final AtomicInteger handles = new AtomicInteger();
   private final AtomicLong changes = new AtomicLong();
   private final AtomicReference<byte @Nullable []> bequest = new AtomicReference<>();
@@ -40,6 +41,7 @@ final class Entry {
   Entry(String path, Tenure first) {
     this.path = path;
     kind = first.kind();
+    identity = first.identity();
     publisher = first.owner().driver();
     node = first.owner().node();
   }
@@ -50,6 +52,11 @@ final class Entry {
 
   DevfsEntry.Kind kind() {
     return kind;
+  }
+
+  /** Whether the handles here can carry on with that device. */
+  boolean isSameDevice(Tenure successor) {
+    return kind == successor.kind() && identity.equals(successor.identity());
   }
 
   String publisher() {

@@ -30,6 +30,7 @@ final class Tenure implements Publisher.Binding {
   private final DevicePath template;
   private final Device device;
   private final DevfsEntry.Kind kind;
+  private final String identity;
   private final Gate gate;
   private final ReadWriteLock writeOrder = new ReentrantReadWriteLock();
   private final AtomicBoolean opened = new AtomicBoolean();
@@ -71,6 +72,7 @@ final class Tenure implements Publisher.Binding {
     this.owner = owner;
     this.template = template;
     this.device = device;
+    identity = device instanceof BlockDevice disk ? disk.identity() : "";
     gate =
         new Gate(
             timer,
@@ -116,6 +118,10 @@ final class Tenure implements Publisher.Binding {
 
   DevfsEntry.Kind kind() {
     return kind;
+  }
+
+  String identity() {
+    return identity;
   }
 
   /** A disk's size, as it last told. */

@@ -113,6 +113,27 @@ class DiscoveryTest {
   }
 
   @Test
+  void aHandleFindsItsPartitionGoneIfAnUpdateRevealsAnotherTable() throws IOException {
+    ListedDrivers.Listed listed = site.plug(driver());
+    site.edit(DiscoveryTest::lay);
+    site.edit(shadow -> create(shadow, 4 * MIB, MIB, ""));
+    byte[] earlier = world.get(0, world.size);
+    site.edit(shadow -> shadow.move(1, 2 * MIB));
+    try (BlockHandle changed = site.open(1);
+        BlockHandle same = site.open(2)) {
+      world.put(0, earlier);
+      listed.update(driver());
+      site.rig.settle();
+      assertThatThrownBy(() -> changed.write(ByteBuffer.allocate(1), 0))
+          .isInstanceOf(DeviceGoneException.class);
+      assertThat(same.read(ByteBuffer.allocate(1), 0)).isOne();
+    }
+    try (BlockHandle fresh = site.open(1)) {
+      assertThat(fresh.read(ByteBuffer.allocate(1), 0)).isOne();
+    }
+  }
+
+  @Test
   void fileSystemsGoDownBeforePartitionsAndThoseBeforeTheDisk() throws Exception {
     site.plug(driver());
     site.edit(

@@ -16,6 +16,7 @@ import java.util.function.Supplier;
 /** A range of a disk as a block device. Devfs has checked the bounds of every call. */
 final class PartitionDevice implements BlockDevice {
   private final BlockHandle disk;
+  private final String uuid;
   private final Extent extent;
   private final int blockSize;
   private final boolean readOnly;
@@ -25,9 +26,14 @@ final class PartitionDevice implements BlockDevice {
   private final Supplier<Optional<IOException>> obstacle;
 
   PartitionDevice(
-      BlockHandle disk, Extent extent, boolean readOnly, Supplier<Optional<IOException>> obstacle)
+      BlockHandle disk,
+      String uuid,
+      Extent extent,
+      boolean readOnly,
+      Supplier<Optional<IOException>> obstacle)
       throws IOException {
     this.disk = disk;
+    this.uuid = uuid;
     this.extent = extent;
     this.readOnly = readOnly;
     this.obstacle = obstacle;
@@ -37,6 +43,11 @@ final class PartitionDevice implements BlockDevice {
         features.add(feature);
       }
     }
+  }
+
+  @Override
+  public String identity() {
+    return uuid + " " + extent;
   }
 
   @Override

@@ -70,7 +70,8 @@ final class PartitionNode implements Attachable {
     BlockHandle whole = context.own(disk.open());
     boolean readOnly = !sound || slot.container() || whole.isReadOnly();
     context.publish(
-        disk.pathOf(slot.number()), new PartitionDevice(whole, extent, readOnly, this::obstacle));
+        disk.pathOf(slot.number()),
+        new PartitionDevice(whole, slot.uuid(), extent, readOnly, this::obstacle));
     disk.withTable(
         () -> {
           if (!slot.container() && !outdated) {
