@@ -223,4 +223,26 @@ class EditsTest {
   void sizesAreReadAsPeopleTypeThem(String text, long bytes) throws IOException {
     assertThat(Sizes.parse(text, 512, 16 * MIB)).isEqualTo(bytes);
   }
+
+  @Test
+  void movingAnExtendedPartitionSaysThatItsLogicalOnesStay() throws IOException {
+    try (Site other = Site.of(new World(16 * MIB, 512))) {
+      other.edit(
+          shadow -> {
+            shadow.initialize(0, "mbr", "");
+            create(shadow, 2 * MIB, 8 * MIB, "extended");
+            create(shadow, 3 * MIB, MIB, "");
+          });
+      other.edit(
+          shadow -> {
+            assertThatThrownBy(() -> shadow.move(1, 3 * MIB))
+                .hasMessageContainingAll("only the bounds", "leave partition 5 behind");
+            shadow.move(1, MIB);
+            assertThat(shadow.plan().get(0).description())
+                .startsWith("move only the bounds of partition 1");
+          });
+      assertThat(other.partition(1).offset()).isEqualTo(MIB);
+      assertThat(other.partition(5).offset()).isEqualTo(3 * MIB);
+    }
+  }
 }

@@ -164,7 +164,19 @@ final class DiskShadow implements Shadow {
       throw new EditException(now().faults().get(0).text() + "; delete or shrink it first");
     }
     Slot slot = slot(number);
-    accept(Rules.arrangeWith(now(), slot.withExtent(new Extent(offset, slot.extent().size()))));
+    Extent target = new Extent(offset, slot.extent().size());
+    for (Slot inner : now().slots()) {
+      if (inner.parent() == number
+          && (!target.contains(inner.extent()) || inner.extent().offset() == offset)) {
+        throw new EditException(
+            "only the bounds of "
+                + nameOf(number)
+                + " would move, and leave "
+                + nameOf(inner.number())
+                + " behind; grow it, move the partitions within it, and then its bounds");
+      }
+    }
+    accept(Rules.arrangeWith(now(), slot.withExtent(target)));
   }
 
   @Override

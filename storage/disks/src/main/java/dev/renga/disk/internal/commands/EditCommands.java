@@ -129,7 +129,7 @@ public final class EditCommands extends DiskCommandsBase {
   }
 
   /** {@code disk:move}. */
-  @Descriptor("move a partition with its data")
+  @Descriptor("move a partition with its data; of an extended one, only the bounds")
   public void move(
       @Descriptor(
               """

@@ -78,7 +78,13 @@ public final class Changes {
               shrinks && !old.container()));
     }
     if (to.offset() != from.offset()) {
-      changes.add(new Change("move " + it + fromTo(from.offset(), to.offset()), false));
+      String move = it + fromTo(from.offset(), to.offset());
+      changes.add(
+          new Change(
+              old.container()
+                  ? "move only the bounds of " + move + ", and not the partitions within it"
+                  : "move " + move,
+              false));
     }
     if (!now.name().equals(old.name())) {
       changes.add(new Change("name " + it + " '" + now.name() + "'", false));
