@@ -192,7 +192,7 @@ public final class Gpt implements PartitioningSystem {
             table.usable().offset() / blockSize,
             table.usable().end() / blockSize - 1,
             table.uuid(),
-            primaryArrayLba(disk, blockSize),
+            primaryArrayLba(disk, blockSize, old.backup),
             table.capacity(),
             entrySize,
             Header.crc(array, table.capacity() * entrySize));
@@ -207,12 +207,21 @@ public final class Gpt implements PartitioningSystem {
     return true;
   }
 
-  /** Some boards keep their loader from block 2 on, and the array after it. */
-  private static long primaryArrayLba(Medium disk, int blockSize) throws IOException {
+  /**
+   * Some boards keep their loader from block 2 on, and the array just before the usable range. With
+   * the header lost, the array shows where it was by having the backup's CRC.
+   */
+  private static long primaryArrayLba(Medium disk, int blockSize, Optional<Copies.Copy> backup)
+      throws IOException {
     try {
       return Header.read(disk, blockSize, 1).entryLba();
     } catch (Header.Invalid e) {
-      return 2;
+      if (backup.isEmpty()) {
+        return 2;
+      }
+      Header header = backup.get().header();
+      long late = header.firstUsableLba() - header.arrayBlocks();
+      return !header.hasArrayAt(disk, 2) && header.hasArrayAt(disk, late) ? late : 2;
     }
   }
 

@@ -99,6 +99,11 @@ record Header(
     return array;
   }
 
+  boolean hasArrayAt(Medium disk, long lba) throws IOException {
+    int length = entryCount * entrySize;
+    return crc(disk.read(lba * blockSize, length), length) == entryCrc;
+  }
+
   /** Whether the two describe the same table. */
   boolean agreesWith(Header other) {
     return equals(other.at(myLba, alternateLba, entryLba)) && other.alternateLba == myLba;
