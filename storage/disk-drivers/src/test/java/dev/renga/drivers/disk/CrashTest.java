@@ -208,6 +208,54 @@ class CrashTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"gpt, 1048576, 440", "gpt, 17408, 440", "mbr, 1048576, 30720", "mbr, 32256, 30720"})
+  void bootCodeIsNeverTouchedEvenIfTheJournalIsLost(String system, int start, int bootCode)
+      throws IOException {
+    byte[] head;
+    try (Site site = bootable(system, start, bootCode)) {
+      head = world.get(0, MIB);
+      site.edit(shadow -> shadow.move(2, 4 * MIB));
+      assertThat(site.disk().problems()).isEmpty();
+    }
+    for (int events = 0; events <= world.events(); events++) {
+      World crashed = world.crash(events, 0);
+      assertThat(crashed.get(0, 440)).isEqualTo(Arrays.copyOf(head, 440));
+    }
+    World crashed = world.crash(world.events() / 2, 0).withoutJournals();
+    try (Site site = Site.of(crashed)) {
+      Site.finish(List.of(site.disks.recover(Site.DISK, Recovery.ABANDON)));
+    }
+    assertThat(Arrays.mismatch(crashed.get(0, MIB), head)).isEqualTo(-1);
+  }
+
+  @Test
+  void aMoveIsRefusedUnwrittenIfItsMarkHasNoPlace() throws IOException {
+    try (Site site = bootable("mbr", 32256, 32256)) {
+      Job job = site.start(Site.DISK, shadow -> shadow.move(2, 4 * MIB)).get(0);
+      assertThat(Site.end(job)).isEqualTo(Job.State.FAILED);
+      assertThat(job.failure().orElseThrow()).contains("no blank place");
+      assertThat(world.events()).isZero();
+    }
+  }
+
+  /** Boot code in the MBR and after it, a partition from {@code start} on, and one at 5 MiB. */
+  private Site bootable(String system, int start, int bootCodeEnd) throws IOException {
+    world = new World(16 * MIB, 512);
+    Site site = Site.of(world);
+    site.edit(
+        shadow -> {
+          shadow.initialize(0, system, "");
+          create(shadow, start, MIB, "");
+          create(shadow, 5 * MIB, 2 * MIB, "");
+        });
+    world.fill(0, 440);
+    world.fill(512, Math.max(0, bootCodeEnd - 512));
+    world.fill(5 * MIB, 2 * MIB);
+    world.record();
+    return site;
+  }
+
   @Test
   void aJournalIsNotReplayedOnACloneThatWasNeverMarked() throws IOException {
     World crashed = halfMoved();

@@ -1,5 +1,6 @@
 package dev.renga.drivers.disk;
 
+import dev.renga.disk.internal.table.Mark;
 import static dev.renga.drivers.disk.World.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -37,6 +38,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class JournalTest {
   private static final int FROM = 64 << 10;
   private static final int LENGTH = 21 << 9;
+  private static final int BOOT_CODE_AT = 416;
+  private static final int MARK_AT = 1000;
   private static final int TABLE = 1024;
   private static final byte[] BOOT_CODE =
       "boot code of 24 bytes...".getBytes(StandardCharsets.US_ASCII);
@@ -108,7 +111,7 @@ class JournalTest {
   }
 
   private void move(int distance, int window, double undoAt) throws IOException {
-    world.put(BootArea.MARK_OFFSET, BOOT_CODE);
+    world.put(BOOT_CODE_AT, BOOT_CODE);
     world.record();
     List<Step> steps =
         List.of(
@@ -116,7 +119,7 @@ class JournalTest {
             new Step.Writes(0, List.of(new Write(TABLE, new byte[] {1}, false))));
     Script script =
         new Script(
-            id, MIB, "here", "a move", new Write(BootArea.MARK_OFFSET, BOOT_CODE, false), steps);
+            new Mark(id, MARK_AT), MIB, "here", "a move", steps);
     try (BlockHandle disk = open(world)) {
       new Replay(disk, Journal.create(world, script), new Steering(undoAt)).start();
     }
@@ -124,7 +127,7 @@ class JournalTest {
 
   private void recover(World crashed, double undoAt) throws IOException {
     try (BlockHandle disk = open(crashed)) {
-      if (BootArea.journal(new Overlay(disk)).isPresent()) {
+      if (Mark.find(new Overlay(disk)).isPresent()) {
         new Replay(disk, Journal.open(crashed, id), new Steering(undoAt)).resume();
       }
     }
@@ -136,7 +139,8 @@ class JournalTest {
     assertThat(Arrays.mismatch(after.get(FROM + (moved ? distance : 0), LENGTH), data))
         .as(when)
         .isEqualTo(-1);
-    assertThat(after.get(BootArea.MARK_OFFSET, BOOT_CODE.length)).as(when).isEqualTo(BOOT_CODE);
+    assertThat(after.get(BOOT_CODE_AT, BOOT_CODE.length)).as(when).isEqualTo(BOOT_CODE);
+    assertThat(after.get(MARK_AT, 24)).as(when).containsOnly(0);
     return moved;
   }
 

@@ -10,8 +10,8 @@ import dev.renga.disk.internal.plan.Compilation;
 import dev.renga.disk.internal.plan.Plan;
 import dev.renga.disk.internal.plan.Rules;
 import dev.renga.disk.internal.plan.Task;
-import dev.renga.disk.internal.table.BootArea;
 import dev.renga.disk.internal.table.Layout;
+import dev.renga.disk.internal.table.Mark;
 import dev.renga.disk.internal.table.Overlay;
 import dev.renga.disk.internal.table.Reading;
 import dev.renga.disk.system.Extent;
@@ -22,7 +22,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.stream.Collectors;
 
 /** The jobs of a commit: the table's under one journal, and then those of content. */
@@ -42,7 +41,7 @@ final class CommitBatch extends Batch {
 
   @Override
   Job.State work(BlockHandle device) throws IOException {
-    if (BootArea.journal(new Overlay(device)).isPresent()) {
+    if (Mark.find(new Overlay(device)).isPresent()) {
       throw new IOException(
           "an earlier edit of " + disk.name() + " was interrupted; see disk:recover");
     }
@@ -87,14 +86,13 @@ final class CommitBatch extends Batch {
         tableAfterStep.put(index, rewrites.get(job).after().table().orElseThrow());
       }
     }
-    if (compiled.atomic()) {
+    if (compiled.mark().isEmpty()) {
       writeTable(0, () -> ((Step.Writes) steps.get(0)).apply(device, Optional.empty()));
       return Job.State.DONE;
     }
     String description = rewrites.stream().map(Task::description).collect(Collectors.joining("; "));
     Script script =
-        new Script(
-            UUID.randomUUID(), device.size(), disk.name(), description, compiled.unmark(), steps);
+        new Script(compiled.mark().get(), device.size(), disk.name(), description, steps);
     try (Journal journal = Journal.create(disk.services.journals(), script)) {
       return new Replay(device, journal, this).start();
     }

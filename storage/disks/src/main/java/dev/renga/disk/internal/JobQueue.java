@@ -9,8 +9,8 @@ import dev.renga.disk.internal.journal.Replay;
 import dev.renga.disk.internal.journal.Script;
 import dev.renga.disk.internal.plan.Plan;
 import dev.renga.disk.internal.plan.Task;
-import dev.renga.disk.internal.table.BootArea;
 import dev.renga.disk.internal.table.Layout;
+import dev.renga.disk.internal.table.Mark;
 import dev.renga.disk.internal.table.Overlay;
 import dev.renga.driver.DriverContext;
 import java.io.IOException;
@@ -24,7 +24,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -51,7 +50,7 @@ final class JobQueue {
    *
    * @param isOurs whether its journal is here, fits, and was begun on this very file or device
    */
-  record Interruption(UUID journal, String edit, String problem, boolean isOurs) {}
+  record Interruption(Mark mark, String edit, String problem, boolean isOurs) {}
 
   JobQueue(Disk disk) {
     this.disk = disk;
@@ -157,7 +156,7 @@ final class JobQueue {
   void lookForMark() throws IOException {
     Optional<Interruption> found = Optional.empty();
     try (BlockHandle device = disk.open()) {
-      Optional<UUID> mark = BootArea.journal(new Overlay(device));
+      Optional<Mark> mark = Mark.find(new Overlay(device));
       if (mark.isPresent()) {
         found = Optional.of(examine(device, mark.get()));
       }
@@ -169,14 +168,14 @@ final class JobQueue {
     }
   }
 
-  private Interruption examine(BlockHandle device, UUID id) {
-    try (Journal journal = Journal.open(disk.services.journals(), id)) {
+  private Interruption examine(BlockHandle device, Mark mark) {
+    try (Journal journal = Journal.open(disk.services.journals(), mark.journal())) {
       Replay.verify(device, journal);
       Script script = journal.script();
       boolean here = script.place().equals(disk.name());
       String where = here ? "" : " on " + script.place();
       return new Interruption(
-          id,
+          mark,
           script.description(),
           "an edit was interrupted"
               + where
@@ -187,7 +186,7 @@ final class JobQueue {
               + "run disk:recover",
           here && !device.isReadOnly());
     } catch (IOException e) {
-      return new Interruption(id, "", "an edit was interrupted, and " + e.getMessage(), false);
+      return new Interruption(mark, "", "an edit was interrupted, and " + e.getMessage(), false);
     }
   }
 
@@ -205,7 +204,7 @@ final class JobQueue {
       String verb = how.name().toLowerCase(Locale.ROOT);
       interruption = Optional.empty();
       return enqueue(
-              new RecoveryBatch(disk, stranded, found.journal, how),
+              new RecoveryBatch(disk, stranded, found.mark, how),
               List.of(
                   verb + " the interrupted edit" + (found.edit.isEmpty() ? "" : ": " + found.edit)))
           .get(0);

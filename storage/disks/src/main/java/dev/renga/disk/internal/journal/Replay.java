@@ -27,7 +27,7 @@ public final class Replay {
    * Marks the disk, which commits it to the script, and runs that. Returns how its last job ended.
    */
   public Job.State start() throws IOException {
-    control.writeTable(-1, () -> write(BootArea.mark(script.id())));
+    control.writeTable(-1, () -> write(script.mark().write()));
     return run(false);
   }
 
@@ -61,7 +61,7 @@ public final class Replay {
         state = new Mover(device, journal, control, move).run(resumed && index == first);
       } else if (step instanceof Step.Writes table) {
         control.writeTable(
-            index, () -> table.apply(device, Optional.of(BootArea.mark(script.id()))));
+            index, () -> table.apply(device, Optional.of(script.mark().write())));
       }
       if (state == Job.State.INTERRUPTED) {
         return state;
@@ -73,7 +73,7 @@ public final class Replay {
       }
       journal.save(Checkpoint.before(index, jobs));
     }
-    control.writeTable(-1, () -> write(script.unmark()));
+    control.writeTable(-1, () -> write(script.mark().erase()));
     journal.delete();
     return state;
   }

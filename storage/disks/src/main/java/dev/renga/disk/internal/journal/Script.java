@@ -1,5 +1,6 @@
 package dev.renga.disk.internal.journal;
 
+import dev.renga.disk.internal.table.Mark;
 import dev.renga.disk.internal.table.Write;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
@@ -14,12 +15,9 @@ import java.util.stream.Stream;
 /**
  * The part of a journal that never changes: whose it is, and what is to be done.
  *
- * @param id random, and in the disk's mark
  * @param place the image file or the device on which it was begun
- * @param unmark what replaces the mark at the end
  */
-public record Script(
-    UUID id, long diskSize, String place, String description, Write unmark, List<Step> steps) {
+public record Script(Mark mark, long diskSize, String place, String description, List<Step> steps) {
   private static final int WRITES = 1;
   private static final int MOVE = 2;
 
@@ -28,15 +26,19 @@ public record Script(
     steps = List.copyOf(steps);
   }
 
+  UUID id() {
+    return mark.journal();
+  }
+
   byte[] encode() throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     DataOutputStream out = new DataOutputStream(bytes);
-    out.writeLong(id.getMostSignificantBits());
-    out.writeLong(id.getLeastSignificantBits());
+    out.writeLong(id().getMostSignificantBits());
+    out.writeLong(id().getLeastSignificantBits());
+    out.writeLong(mark.offset());
     out.writeLong(diskSize);
     encode(place.getBytes(StandardCharsets.UTF_8), out);
     encode(description.getBytes(StandardCharsets.UTF_8), out);
-    encode(unmark, out);
     out.writeInt(steps.size());
     for (Step step : steps) {
       out.writeInt(step.job());
@@ -70,11 +72,10 @@ public record Script(
 
   /** From bytes whose checksum is right. */
   static Script decode(ByteBuffer in) {
-    UUID id = new UUID(in.getLong(), in.getLong());
+    Mark mark = new Mark(new UUID(in.getLong(), in.getLong()), in.getLong());
     long diskSize = in.getLong();
     String place = new String(bytes(in), StandardCharsets.UTF_8);
     String description = new String(bytes(in), StandardCharsets.UTF_8);
-    Write unmark = write(in);
     List<Step> steps = new ArrayList<>();
     for (int count = in.getInt(); count > 0; count--) {
       int job = in.getInt();
@@ -85,7 +86,7 @@ public record Script(
             new Step.Writes(job, Stream.generate(() -> write(in)).limit(in.getInt()).toList()));
       }
     }
-    return new Script(id, diskSize, place, description, unmark, steps);
+    return new Script(mark, diskSize, place, description, steps);
   }
 
   private static Write write(ByteBuffer in) {

@@ -4,23 +4,24 @@ import dev.renga.devfs.BlockHandle;
 import dev.renga.disk.internal.journal.Step;
 import dev.renga.disk.internal.table.BootArea;
 import dev.renga.disk.internal.table.Layout;
+import dev.renga.disk.internal.table.Mark;
 import dev.renga.disk.internal.table.Overlay;
-import dev.renga.disk.internal.table.Write;
 import dev.renga.disk.system.Extent;
 import dev.renga.disk.system.PartitioningSystem;
 import dev.renga.disk.system.Slot;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The rewrites of a plan as steps, worked out before the disk is touched. So neither a job nor a
  * recovery needs the disk system.
  *
- * @param atomic whether the steps need no journal
- * @param unmark what belongs where the mark would be
+ * @param mark for their journal, if they need one
  */
-public record Compilation(List<Step> steps, boolean atomic, Write unmark) {
+public record Compilation(List<Step> steps, Optional<Mark> mark) {
   /** Has the disk system say what it would write. */
   public static Compilation of(BlockHandle device, List<Task.Rewrite> rewrites) throws IOException {
     Overlay disk = new Overlay(device);
@@ -42,7 +43,14 @@ public record Compilation(List<Step> steps, boolean atomic, Write unmark) {
       atomic &= writeTable(disk, rewrite);
       steps.add(new Step.Writes(job, disk.takeWrites(0)));
     }
-    return new Compilation(steps, atomic, BootArea.unmark(disk));
+    List<Extent> partitions =
+        rewrites.stream()
+            .flatMap(rewrite -> Stream.of(rewrite.before(), rewrite.after()))
+            .flatMap(layout -> layout.slots().stream())
+            .map(Slot::extent)
+            .toList();
+    return new Compilation(
+        steps, atomic ? Optional.empty() : Optional.of(Mark.choose(disk, partitions)));
   }
 
   /** Records the writes of the new table and name, and says whether they need no journal. */

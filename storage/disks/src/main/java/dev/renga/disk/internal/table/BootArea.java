@@ -5,24 +5,12 @@ import dev.renga.disk.system.Medium;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
-import java.util.Optional;
-import java.util.UUID;
 
-/**
- * What is kept in a disk's first 440 bytes, which belong to no table: the name that it was given,
- * and while a journal is in force, the mark that ties the journal to it.
- */
+/** A disk's name, which is kept in its first 440 bytes, since those belong to no table. */
 public final class BootArea {
-  /** Where the mark lies. */
-  public static final int MARK_OFFSET = 416;
-
-  /** The tag, and the journal's 16 random bytes. */
-  public static final int MARK_SIZE = 24;
-
   private static final int NAME_OFFSET = 336;
   private static final int MAX_NAME = 72;
   private static final byte[] NAME_TAG = "RENGANM1".getBytes(StandardCharsets.US_ASCII);
-  private static final byte[] MARK_TAG = "RENGAJN1".getBytes(StandardCharsets.US_ASCII);
 
   private BootArea() {}
 
@@ -52,31 +40,6 @@ public final class BootArea {
       field.put(NAME_TAG).put(bytes);
     }
     disk.write(NAME_OFFSET, field.rewind());
-  }
-
-  /** The journal that the disk is marked with. */
-  public static Optional<UUID> journal(Medium disk) throws IOException {
-    if (disk.size() < MARK_OFFSET + MARK_SIZE) {
-      return Optional.empty();
-    }
-    ByteBuffer mark = disk.read(MARK_OFFSET, MARK_SIZE);
-    return startsWith(mark, MARK_TAG)
-        ? Optional.of(new UUID(mark.getLong(8), mark.getLong(16)))
-        : Optional.empty();
-  }
-
-  /** The mark for a journal. */
-  public static Write mark(UUID journal) {
-    ByteBuffer mark = ByteBuffer.allocate(MARK_SIZE).put(MARK_TAG);
-    mark.putLong(journal.getMostSignificantBits()).putLong(journal.getLeastSignificantBits());
-    return new Write(MARK_OFFSET, mark.array(), false);
-  }
-
-  /** What puts back the bytes that a mark would cover. */
-  public static Write unmark(Medium disk) throws IOException {
-    byte[] bytes = new byte[MARK_SIZE];
-    disk.read(MARK_OFFSET, MARK_SIZE).get(bytes);
-    return new Write(MARK_OFFSET, bytes, false);
   }
 
   private static boolean startsWith(ByteBuffer bytes, byte[] tag) {
