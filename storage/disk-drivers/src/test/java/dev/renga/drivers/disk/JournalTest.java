@@ -1,6 +1,5 @@
 package dev.renga.drivers.disk;
 
-import dev.renga.disk.internal.table.Mark;
 import static dev.renga.drivers.disk.World.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -13,7 +12,7 @@ import dev.renga.disk.internal.journal.Journal;
 import dev.renga.disk.internal.journal.Replay;
 import dev.renga.disk.internal.journal.Script;
 import dev.renga.disk.internal.journal.Step;
-import dev.renga.disk.internal.table.BootArea;
+import dev.renga.disk.internal.table.Mark;
 import dev.renga.disk.internal.table.Overlay;
 import dev.renga.disk.internal.table.Write;
 import dev.renga.roster.Rule;
@@ -117,9 +116,7 @@ class JournalTest {
         List.of(
             new Step.Move(0, FROM, FROM + distance, LENGTH, window),
             new Step.Writes(0, List.of(new Write(TABLE, new byte[] {1}, false))));
-    Script script =
-        new Script(
-            new Mark(id, MARK_AT), MIB, "here", "a move", steps);
+    Script script = new Script(new Mark(id, MARK_AT), MIB, "here", "a move", steps);
     try (BlockHandle disk = open(world)) {
       new Replay(disk, Journal.create(world, script), new Steering(undoAt)).start();
     }
@@ -199,8 +196,31 @@ class JournalTest {
     move(-2048, 2048, 2);
     World copy =
         world.crash(world.events() / 3, 0).withJournalsOf(world.crash(world.events() * 2 / 3, 0));
-    assertThatThrownBy(() -> recover(copy, 2)).hasMessage("its data is not as its journal left it");
+    assertThatThrownBy(() -> recover(copy, 2))
+        .hasMessage("its table or its data is not as its journal left it");
     assertThat(copy.events()).isZero();
+  }
+
+  @Test
+  void whatIsWrittenToAnIntactSourceAfterACrashMovesAlong() throws IOException {
+    move(-32768, 4096, 2);
+    World crashed = world.crash(world.events() * 2 / 3, 0);
+    assertThat(crashed.get(FROM - 32768, 4096)).isEqualTo(Arrays.copyOf(data, 4096));
+    data[0]++;
+    crashed.put(FROM, data);
+    recover(crashed, 2);
+    assertThat(check(crashed, -32768, "after the recovery")).isTrue();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"446, 9", "446, 14", "1024, 9", "1024, 14"})
+  void aTableThatWasEditedAfterACrashIsNotReplaced(int offset, int events) throws IOException {
+    move(-2048, 2048, 2);
+    World crashed = world.crash(events, 0);
+    crashed.put(offset, new byte[] {7});
+    crashed.record();
+    assertThatThrownBy(() -> recover(crashed, 2)).hasMessageContaining("its table");
+    assertThat(crashed.events()).isZero();
   }
 
   @ParameterizedTest

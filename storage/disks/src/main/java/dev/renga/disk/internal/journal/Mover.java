@@ -3,9 +3,13 @@ package dev.renga.disk.internal.journal;
 import dev.renga.devfs.BlockHandle;
 import dev.renga.disk.Job;
 import dev.renga.disk.internal.table.Overlay;
+import dev.renga.disk.system.Extent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
+import java.util.zip.CRC32C;
 
 /**
  * Moves data a window at a time, with a checkpoint after each. A window no longer than the distance
@@ -15,6 +19,7 @@ import java.util.Set;
 final class Mover {
   private static final int PIECE = 1 << 20;
   private static final int WITNESS = 4096;
+  private static final Extent MBR_TABLE = new Extent(440, 72);
 
   private static final Set<Job.CancelProperty> SOURCE_INTACT = Set.of(Job.CancelProperty.values());
   private static final Set<Job.CancelProperty> SOURCE_OVERWRITTEN =
@@ -30,6 +35,8 @@ final class Mover {
   private final ByteBuffer zeros;
   private final ByteBuffer probe;
 
+  private final int tableSum;
+
   /** The move or its reversal. */
   private Step.Move move;
 
@@ -39,7 +46,8 @@ final class Mover {
   /** How far the target may have been written before a crash. */
   private long dirty;
 
-  Mover(BlockHandle device, Journal journal, Control control, Step.Move forward) {
+  Mover(BlockHandle device, Journal journal, Control control, Step.Move forward)
+      throws IOException {
     this.device = device;
     flusher = new Flusher(device);
     this.journal = journal;
@@ -50,6 +58,7 @@ final class Mover {
             (int) Math.min(forward.length(), forward.savesWindows() ? forward.window() : PIECE));
     zeros = ByteBuffer.allocate(buffer.capacity());
     probe = ByteBuffer.allocate(buffer.capacity());
+    tableSum = tableSum(device, journal, forward);
     turnedAt = journal.checkpoint().turnedAt();
     done = journal.checkpoint().done();
     move = current(forward, journal.checkpoint());
@@ -69,6 +78,11 @@ final class Mover {
   private Job.State copyAll(boolean afterCrash) throws IOException {
     if (afterCrash) {
       redoWindow();
+    }
+    if (isForward() && isIntact(Math.max(done, dirty))) {
+      // After a crash the partition was still sound, and may have been used elsewhere.
+      done = 0;
+      checkpoint(0);
     }
     while (true) {
       long windowEnd =
@@ -140,7 +154,7 @@ final class Mover {
   private void checkpoint(int saved) throws IOException {
     flusher.flush();
     Checkpoint last = journal.checkpoint();
-    int witness = witness(device, move, done, saved);
+    int witness = tableSum ^ witness(device, move, done, saved);
     journal.save(
         new Checkpoint(
             last.step(), Math.min(last.jobs(), control.jobs()), turnedAt, done, saved, witness),
@@ -148,9 +162,33 @@ final class Mover {
   }
 
   /** Whether the disk is as a checkpoint within the move left it. */
-  static boolean matches(BlockHandle device, Step.Move forward, Checkpoint at) throws IOException {
-    boolean begun = at.done() > 0 || at.saved() > 0 || at.turnedAt() != Checkpoint.FORWARD;
-    return !begun || at.witness() == witness(device, current(forward, at), at.done(), at.saved());
+  static boolean matches(BlockHandle device, Journal journal, Step.Move forward)
+      throws IOException {
+    Checkpoint at = journal.checkpoint();
+    return at.equals(Checkpoint.before(at.step(), at.jobs()))
+        || at.witness()
+            == (tableSum(device, journal, forward)
+                ^ witness(device, current(forward, at), at.done(), at.saved()));
+  }
+
+  /**
+   * Covers the MBR's table and what the step after the move will overwrite, so that a table which
+   * another program has edited since a crash is not replaced.
+   */
+  private static int tableSum(BlockHandle device, Journal journal, Step.Move move)
+      throws IOException {
+    List<Extent> ranges = new ArrayList<>(List.of(MBR_TABLE));
+    if (journal.script().steps().get(journal.checkpoint().step() + 1) instanceof Step.Writes next) {
+      next.writes().forEach(write -> ranges.add(new Extent(write.offset(), write.bytes().length)));
+    }
+    ranges.removeIf(new Extent(move.to(), move.length())::overlaps);
+    ranges.removeIf(new Extent(move.from(), move.length())::overlaps);
+    CRC32C sum = new CRC32C();
+    Overlay disk = new Overlay(device);
+    for (Extent range : ranges) {
+      sum.update(disk.read(range.offset(), (int) range.size()));
+    }
+    return (int) sum.getValue();
   }
 
   /**

@@ -2,7 +2,6 @@ package dev.renga.disk.internal.journal;
 
 import dev.renga.devfs.BlockHandle;
 import dev.renga.disk.Job;
-import dev.renga.disk.internal.table.BootArea;
 import dev.renga.disk.internal.table.Write;
 import java.io.IOException;
 import java.util.List;
@@ -46,8 +45,8 @@ public final class Replay {
     }
     if (at.step() < script.steps().size()
         && script.steps().get(at.step()) instanceof Step.Move move
-        && !Mover.matches(device, move, at)) {
-      throw new IOException("its data is not as its journal left it");
+        && !Mover.matches(device, journal, move)) {
+      throw new IOException("its table or its data is not as its journal left it");
     }
   }
 
@@ -60,8 +59,7 @@ public final class Replay {
       if (step instanceof Step.Move move) {
         state = new Mover(device, journal, control, move).run(resumed && index == first);
       } else if (step instanceof Step.Writes table) {
-        control.writeTable(
-            index, () -> table.apply(device, Optional.of(script.mark().write())));
+        control.writeTable(index, () -> table.apply(device, Optional.of(script.mark().write())));
       }
       if (state == Job.State.INTERRUPTED) {
         return state;
