@@ -264,6 +264,10 @@ class OutsideToolsTest {
     }
     assertSameAsTheirs(site.disks.lookUp(image.toString()), 512);
     Site.finish(site.start(image.toString(), shadow -> shadow.setName(200, "Größe 連歌")));
+    try (FileChannel file = FileChannel.open(image, StandardOpenOption.WRITE)) {
+      file.write(ByteBuffer.allocate(512), 512);
+    }
+    Site.finish(site.start(image.toString(), shadow -> shadow.repair(0)));
     assertThat(sgdisk.run("--verify", image.toString())).contains("No problems found");
     assertThat(sgdisk.run("-p", image.toString())).contains("up to 256 entries", "Größe 連歌");
     assertThat(Arrays.copyOfRange(Files.readAllBytes(image), 8192, 8192 + loader.length))

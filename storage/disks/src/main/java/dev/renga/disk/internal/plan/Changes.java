@@ -1,6 +1,7 @@
 package dev.renga.disk.internal.plan;
 
 import dev.renga.disk.Change;
+import dev.renga.disk.internal.table.Geometry;
 import dev.renga.disk.internal.table.Layout;
 import dev.renga.disk.internal.table.Reading;
 import dev.renga.disk.internal.table.Sizes;
@@ -100,7 +101,7 @@ public final class Changes {
   }
 
   private static String fromTo(long from, long to) {
-    return Sizes.format(from).equals(Sizes.format(to))
+    return Math.abs(to - from) < Geometry.ALIGNMENT || Sizes.format(from).equals(Sizes.format(to))
         ? " from " + from + " B to " + to + " B"
         : " from " + Sizes.format(from) + " to " + Sizes.format(to);
   }
