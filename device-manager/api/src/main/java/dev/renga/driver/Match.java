@@ -28,6 +28,13 @@ public @interface Match {
   /** The attribute of a rule that gives its driver a time limit of its own, in seconds. */
   String TIME_LIMIT = "renga.time-limit";
 
+  /**
+   * The attribute of a rule that names a place which one node alone can hold. Of the nodes whose
+   * best candidate names that place, the first by path gets it. The roster sets it from a bundle's
+   * flags.
+   */
+  String ONE_OF = "renga.one-of";
+
   /** The driver's name. */
   @Attribute
   String driver();

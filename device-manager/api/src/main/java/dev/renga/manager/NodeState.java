@@ -10,7 +10,7 @@ public enum NodeState {
   CHANGING,
   /** A driver is attached. */
   ATTACHED,
-  /** Every candidate said that the device is not for it. */
+  /** Every candidate said that the device is not for it, or has its one place elsewhere. */
   DECLINED,
   /** The best candidate waits for a supplier, and keeps the slot. */
   WAITING,

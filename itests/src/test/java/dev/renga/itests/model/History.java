@@ -6,6 +6,7 @@ import dev.renga.devfs.CharDevice;
 import dev.renga.driver.DeclinedException;
 import dev.renga.driver.Driver;
 import dev.renga.driver.DriverContext;
+import dev.renga.driver.Match;
 import dev.renga.hardware.DmaArena;
 import dev.renga.hardware.DmaSpace;
 import dev.renga.manager.NodeInfo;
@@ -41,6 +42,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class History implements Callable<Set<String>> {
   private static final List<String> SLOTS = List.of("/n0", "/n1", "/n2", "/n3", "/n4");
   private static final List<String> KINDS = List.of("a", "b", "leaf");
+  private static final List<String> PLACES = List.of("", "", "", "p", "p", "q");
   private static final int RETRIES = 4;
 
   private enum Habit {
@@ -52,7 +54,9 @@ final class History implements Callable<Set<String>> {
     MAY_USE
   }
 
-  private record Spec(String name, String kind, int score, Habit habit, String supplier) {}
+  /** A driver. With a place, it attaches to one node only among the drivers of that place. */
+  private record Spec(
+      String name, String kind, int score, String place, Habit habit, String supplier) {}
 
   private interface Service {
     boolean isAlive();
@@ -73,6 +77,7 @@ final class History implements Callable<Set<String>> {
   private final Map<String, NodeHandle> handles = new HashMap<>();
   private final Map<String, ListedDrivers.Listed> listings = new HashMap<>();
   private final Map<String, DriverContext> live = new ConcurrentHashMap<>();
+  private final Map<String, String> livePlaces = new ConcurrentHashMap<>();
   private final List<String> violations = new CopyOnWriteArrayList<>();
   private final AtomicInteger refusals = new AtomicInteger();
   private int faults;
@@ -119,28 +124,46 @@ final class History implements Callable<Set<String>> {
   }
 
   private Map<String, String> reference() {
-    Map<String, String> states = new TreeMap<>(Map.of("/", "unmatched"));
+    Map<String, String> nodes = new TreeMap<>();
+    Map<String, List<Spec>> open = new HashMap<>();
+    Set<String> taken = new HashSet<>();
     kinds.forEach(
         (path, kind) -> {
-          states.put(path, expected(path, kind, Set.of()));
-          if (states.get(path).startsWith("attached")
-              && best(kind).orElseThrow().habit == Habit.BUS
-              && !kind.equals("leaf")) {
-            states.put(path + "/leaf", expected(path + "/leaf", "leaf", Set.of()));
+          nodes.put(path, kind);
+          Optional<Spec> chosen = choose(path, kind, open, taken);
+          if (chosen.filter(spec -> spec.habit == Habit.BUS).isPresent() && !kind.equals("leaf")) {
+            nodes.put(path + "/leaf", "leaf");
+            choose(path + "/leaf", "leaf", open, taken);
           }
         });
+    Map<String, String> states = new TreeMap<>(Map.of("/", "unmatched"));
+    nodes.forEach((path, kind) -> states.put(path, expected(path, kind, open, Set.of())));
     return states;
   }
 
-  private String expected(String path, String kind, Set<String> asking) {
+  /** Notes the drivers whose place is free at the node's turn, and takes that of the best. */
+  private Optional<Spec> choose(
+      String path, String kind, Map<String, List<Spec>> open, Set<String> taken) {
+    open.put(
+        path,
+        drivers.values().stream()
+            .filter(spec -> spec.kind.equals(kind) && !taken.contains(spec.place))
+            .toList());
+    Optional<Spec> chosen = best(open.get(path)).filter(spec -> !claims.containsKey(path));
+    chosen.map(Spec::place).filter(place -> !place.isEmpty()).ifPresent(taken::add);
+    return chosen;
+  }
+
+  private String expected(
+      String path, String kind, Map<String, List<Spec>> open, Set<String> asking) {
     if (claims.containsKey(path)) {
       return "disabled";
     }
-    Spec best = best(kind).orElse(null);
+    Spec best = best(open.get(path)).orElse(null);
     if (best == null) {
       List<Spec> matching =
           drivers.values().stream().filter(spec -> spec.kind.equals(kind)).toList();
-      return matching.stream()
+      return open.get(path).stream()
               .anyMatch(spec -> spec.habit == Habit.THROWS && !disabled.contains(spec.name))
           ? "failed"
           : matching.stream().anyMatch(spec -> disabled.contains(spec.name))
@@ -152,13 +175,14 @@ final class History implements Callable<Set<String>> {
         best.habit != Habit.NEEDS
             || (chain.add(path)
                 && kinds.containsKey(best.supplier)
-                && expected(best.supplier, kinds.get(best.supplier), chain).startsWith("attached"));
+                && expected(best.supplier, kinds.get(best.supplier), open, chain)
+                    .startsWith("attached"));
     return (supplied ? "attached " : "waiting ") + best.name;
   }
 
-  private Optional<Spec> best(String kind) {
-    return drivers.values().stream()
-        .filter(spec -> spec.kind.equals(kind) && !disabled.contains(spec.name))
+  private Optional<Spec> best(List<Spec> candidates) {
+    return candidates.stream()
+        .filter(spec -> !disabled.contains(spec.name))
         .filter(spec -> spec.habit != Habit.DECLINES && spec.habit != Habit.THROWS)
         .min(Comparator.comparingInt((Spec spec) -> -spec.score).thenComparing(Spec::name));
   }
@@ -209,15 +233,20 @@ final class History implements Callable<Set<String>> {
     Spec old = drivers.get(name);
     Habit habit = pick(List.of(Habit.values()));
     if (old == null) {
-      Spec spec = new Spec(name, pick(KINDS), 100 + random.nextInt(3), habit, pick(SLOTS));
+      Spec spec =
+          new Spec(name, pick(KINDS), 100 + random.nextInt(3), pick(PLACES), habit, pick(SLOTS));
       story.add("install " + spec);
       drivers.put(name, spec);
       listings.put(
           name,
           rig.add(
-              Rule.forDriver(name).where("kind", spec.kind).withScore(spec.score), driver(spec)));
+              Rule.forDriver(name)
+                  .where("kind", spec.kind)
+                  .withScore(spec.score)
+                  .withOption(Match.ONE_OF, spec.place),
+              driver(spec)));
     } else if (random.nextInt(3) > 0) {
-      Spec spec = new Spec(name, old.kind, old.score, habit, pick(SLOTS));
+      Spec spec = new Spec(name, old.kind, old.score, old.place, habit, pick(SLOTS));
       story.add("update " + spec);
       drivers.put(name, spec);
       listings.get(name).update(driver(spec));
@@ -267,6 +296,10 @@ final class History implements Callable<Set<String>> {
       DriverContext parent = live.get(path.substring(0, 3));
       context.own((AutoCloseable) () -> live.remove(path));
       check(live.put(path, context) == null, "two drivers on " + path);
+      if (!spec.place.isEmpty()) {
+        context.own((AutoCloseable) () -> livePlaces.remove(spec.place));
+        check(livePlaces.put(spec.place, path) == null, "two nodes in the place " + spec.place);
+      }
       context.dma(64, 1);
       context.publish("thing/#", new CharDevice() {});
       context.offer(Service.class, alive::get);

@@ -20,6 +20,7 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Loads a candidate, calls its entry point, and takes in the answer. */
@@ -34,6 +35,10 @@ final class Attacher {
 
   Collection<Attachment> of(Provider provider) {
     return List.copyOf(byProvider.getOrDefault(provider, Set.of()));
+  }
+
+  Stream<Attachment> all() {
+    return byProvider.values().stream().flatMap(Set::stream);
   }
 
   /** Starts the candidate's bundle, and leaves its driver as the node's next. */
@@ -135,6 +140,7 @@ final class Attacher {
     if (others.isEmpty()) {
       byProvider.remove(provider);
     }
+    engine.places.released();
   }
 
   private void answered(Attachment attachment, Context context, @Nullable Throwable error) {

@@ -79,16 +79,17 @@ final class Attachment {
 
   /** Whether this is on that node, or needs something that is, directly or not. */
   boolean restsOn(Node other) {
+    return withAllItNeeds().stream().anyMatch(needed -> needed.node.equals(other));
+  }
+
+  /** This and what it needs, directly or not. */
+  Set<Attachment> withAllItNeeds() {
     Set<Attachment> seen = new HashSet<>(Set.of(this));
     Deque<Attachment> open = new ArrayDeque<>(seen);
     while (!open.isEmpty()) {
-      Attachment next = open.pop();
-      if (next.node.equals(other)) {
-        return true;
-      }
-      next.needs.stream().filter(seen::add).forEach(open::push);
+      open.pop().needs.stream().filter(seen::add).forEach(open::push);
     }
-    return false;
+    return seen;
   }
 
   @Override

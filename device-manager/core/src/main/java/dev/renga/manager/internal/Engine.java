@@ -15,6 +15,7 @@ final class Engine implements AutoCloseable {
   final Events events = new Events(workers);
   final Reconciler reconciler = new Reconciler(this);
   final Suppliers suppliers = new Suppliers(reconciler::revisit);
+  final Places places = new Places(this);
   final Topology topology = new Topology(this);
   final Attacher attacher = new Attacher(this);
   final Detacher detacher = new Detacher(this);

@@ -38,6 +38,9 @@ final class Node {
   /** What the candidates in the ranking answered. */
   final List<Trial> trials = new ArrayList<>(1);
 
+  /** By place that a candidate needs, the path of the node that comes first and has it. */
+  Map<String, String> takenPlaces = Map.of();
+
   /** Whether a candidate's bundle is being started for this node. */
   boolean loading;
 
@@ -90,13 +93,18 @@ final class Node {
     return null;
   }
 
+  /** The path of the node that has the one place of a candidate, or null if no other has it. */
+  @Nullable String rivalFor(Candidate candidate) {
+    return takenPlaces.isEmpty() ? null : takenPlaces.get(Places.of(candidate));
+  }
+
   /**
-   * The candidate that the slot belongs to: the best that has not declined or failed. It may be a
-   * rule that leaves the node empty.
+   * The candidate that the slot belongs to: the best that has not declined or failed, and whose
+   * place is not another node's. It may be a rule that leaves the node empty.
    */
   @Nullable Candidate rightful() {
     for (Candidate candidate : ranking) {
-      if (candidate.isUsable()) {
+      if (candidate.isUsable() && rivalFor(candidate) == null) {
         Trial trial = trialOf(candidate);
         if (trial == null || !trial.passesSlotOn()) {
           return candidate;

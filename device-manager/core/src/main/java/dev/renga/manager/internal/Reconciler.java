@@ -68,6 +68,9 @@ final class Reconciler {
       Node node = toVisit.iterator().next();
       toVisit.remove(node);
       visit(node);
+      if (toVisit.isEmpty()) {
+        engine.places.share();
+      }
     }
   }
 
@@ -95,6 +98,7 @@ final class Reconciler {
   private void visit(Node node) {
     if (node.removed || engine.power.isOff()) {
       afterResume.remove(node);
+      engine.places.note(node);
       engine.attacher.dropNext(node);
       return;
     }
@@ -107,10 +111,12 @@ final class Reconciler {
       if (engine.power.isRunning()) {
         step(node);
       } else {
+        engine.places.note(node);
         afterResume.add(node);
       }
     } else {
       // An update may have turned the node off while a driver was being loaded for it.
+      engine.places.note(node);
       engine.attacher.dropNext(node);
     }
   }
@@ -118,12 +124,16 @@ final class Reconciler {
   private void step(Node node) {
     Attachment sitting = node.attachment;
     if (engine.detacher.isLeaving(node.path) || (sitting != null && sitting.inCall)) {
+      engine.places.note(node);
       return;
     }
     for (Trial trial : node.trials) {
       if (engine.suppliers.haveChanged(node, trial.lookups)) {
         engine.failures.forgive(trial);
       }
+    }
+    if (!engine.places.note(node)) {
+      return;
     }
     Trial rightful = rightfulTrial(node);
     boolean stays =
@@ -143,7 +153,7 @@ final class Reconciler {
       engine.attacher.load(node, toAttach);
     } else if (sitting != null) {
       engine.detacher.detach(List.of(sitting), whyItGoes(sitting, rightful));
-    } else if (toAttach != null) {
+    } else if (toAttach != null && engine.places.isVacant(node, toAttach.candidate)) {
       engine.attacher.attachNext(node);
     }
   }
@@ -171,6 +181,10 @@ final class Reconciler {
     }
     if (!own.get().isUsable()) {
       return Snapshot.obstacleOf(own.get());
+    }
+    String rival = sitting.node.rivalFor(own.get());
+    if (rival != null) {
+      return sitting.driver + ": " + Snapshot.placeTaken(own.get(), rival);
     }
     return successor != null
         ? successor.driver() + " takes over"

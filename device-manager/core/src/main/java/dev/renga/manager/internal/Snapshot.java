@@ -66,6 +66,10 @@ record Snapshot(
     return candidate.driver().orElse("a rule") + ": " + candidate.obstacle().orElseThrow();
   }
 
+  static String placeTaken(Candidate candidate, String rival) {
+    return "one node only for " + Places.of(candidate) + ", and " + rival + " comes first";
+  }
+
   static String leftEmptyBy(Candidate rule) {
     return "left empty by " + rule.origin();
   }
@@ -163,7 +167,12 @@ record Snapshot(
     List<Attempt> attempts = new ArrayList<>();
     for (Candidate candidate : node.ranking) {
       Trial trial = node.trialOf(candidate);
-      if (trial != null && trial.outcome != null) {
+      String rival = candidate.isUsable() ? node.rivalFor(candidate) : null;
+      if (rival != null) {
+        // Any earlier answer is left out, since there would be none had the rival come first.
+        attempts.add(
+            new Attempt(candidate, NodeState.DECLINED, placeTaken(candidate, rival), 0, false));
+      } else if (trial != null && trial.outcome != null) {
         attempts.add(
             new Attempt(
                 candidate,
