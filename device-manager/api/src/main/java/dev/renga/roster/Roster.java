@@ -74,4 +74,7 @@ public interface Roster {
    * @throws IOException if the file cannot be read or is no bundle
    */
   Plan plan(Path jar) throws IOException;
+
+  /** The add-on info of files, and of installed bundles. */
+  AddOns addOns();
 }

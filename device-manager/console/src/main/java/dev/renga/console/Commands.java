@@ -43,10 +43,10 @@ import org.osgi.annotation.versioning.ConsumerType;
  * }
  * </pre>
  *
- * <p>A command is a public method, named as the command is without its scope, that takes {@link
- * Arguments}. The method's {@link Descriptor} is the summary, and the parameter's is the text of
- * the {@link Usage}. Whatever it throws becomes one line for the user. Ctrl-C interrupts its
- * thread.
+ * <p>A command is a public method, named as the command is without its scope ({@code setInfo} for
+ * {@code driver:set-info}), that takes {@link Arguments}. The method's {@link Descriptor} is the
+ * summary, and the parameter's is the text of the {@link Usage}. Whatever it throws becomes one
+ * line for the user. Ctrl-C interrupts its thread.
  *
  * <p>The service has prototype scope: an instance serves one command and is soon discarded, so keep
  * lasting state in another service. No class of the bundle is loaded until one of its commands is
@@ -152,7 +152,11 @@ public abstract class Commands implements Function {
 
   private Method body() {
     try {
-      return getClass().getMethod(name.substring(name.indexOf(':') + 1), Arguments.class);
+      StringBuilder method = new StringBuilder(name.substring(name.indexOf(':') + 1));
+      for (int at = method.indexOf("-"); at >= 0; at = method.indexOf("-")) {
+        method.replace(at, at + 2, String.valueOf(Character.toUpperCase(method.charAt(at + 1))));
+      }
+      return getClass().getMethod(method.toString(), Arguments.class);
     } catch (NoSuchMethodException e) {
       throw new LinkageError(getClass() + " has no method for " + name, e);
     }

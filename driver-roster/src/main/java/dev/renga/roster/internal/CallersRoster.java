@@ -2,6 +2,7 @@ package dev.renga.roster.internal;
 
 import dev.renga.driver.Driver;
 import dev.renga.node.Attributes;
+import dev.renga.roster.AddOns;
 import dev.renga.roster.Candidate;
 import dev.renga.roster.DriverInfo;
 import dev.renga.roster.NearMiss;
@@ -10,6 +11,7 @@ import dev.renga.roster.Provider;
 import dev.renga.roster.Registration;
 import dev.renga.roster.Roster;
 import dev.renga.roster.Rule;
+import dev.renga.roster.internal.addon.AddOnFiles;
 import dev.renga.roster.internal.bundles.DriverBundle;
 import dev.renga.roster.internal.bundles.Rollbacks;
 import dev.renga.roster.internal.content.Edition;
@@ -102,10 +104,15 @@ record CallersRoster(Bundle caller, BundleDriverSource source, Rollbacks rollbac
     return JarPlan.of(source.shared(), jar);
   }
 
+  @Override
+  public AddOns addOns() {
+    return new AddOnFiles(source.shared().context());
+  }
+
   private void describe(DriverBundle driver, List<DriverInfo> into) {
     RuleSource rules = driver.source();
     Edition edition = driver.edition();
-    List<String> problems = new ArrayList<>(edition.clauses.problems());
+    List<String> problems = new ArrayList<>(edition.problems);
     Optional.of(edition.resolveError).filter(error -> !error.isEmpty()).ifPresent(problems::add);
     rollbacks.lastRollback(driver).ifPresent(problems::add);
     problems.addAll(source.upkeep().stored().problemsOf(driver.bundle));

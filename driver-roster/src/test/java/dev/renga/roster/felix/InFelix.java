@@ -44,7 +44,7 @@ abstract class InFelix {
   private static final Logger LOG = Logger.getLogger("dev.renga.roster");
   private static final String SHARED_PACKAGES =
       """
-      dev.renga.driver;dev.renga.node;dev.renga.roster;dev.renga.spi;version=1.0.0,
+      dev.renga.attribute;dev.renga.driver;dev.renga.node;dev.renga.roster;dev.renga.spi;version=1.0.0,
       dev.renga.roster.depot;version=1.0.0,dev.renga.roster.felix.probe,
       org.osgi.service.cm;version=1.6.1,
       org.osgi.service.component;org.osgi.service.component.runtime;

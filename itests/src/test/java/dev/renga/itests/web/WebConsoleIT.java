@@ -11,12 +11,15 @@ import dev.renga.itests.program.Running;
 import dev.renga.testkit.OutsideProgram;
 import jakarta.json.Json;
 import jakarta.json.JsonObject;
+import java.awt.image.BufferedImage;
 import java.io.IOException;
 import java.io.StringReader;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.List;
+import javax.imageio.ImageIO;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -107,6 +110,42 @@ class WebConsoleIT {
     renga.ctl("power:suspend").succeeded();
     browser.await(card(PLIC) + "[data-state=suspended]");
     renga.ctl("power:resume").succeeded();
+  }
+
+  @Test
+  void iconsShowInTheRosterAndOnTheNodesOfTheirDevices() throws IOException {
+    Path jar = folder.resolve("virtio-rng.jar");
+    Files.copy(Renga.DISTRIBUTION.resolve("extras/virtio-rng.jar"), jar);
+    String own = icon("own.png", 16, BufferedImage.TYPE_INT_RGB);
+    String small = icon("small.png", 16, BufferedImage.TYPE_BYTE_GRAY);
+    String large = icon("large.png", 32, BufferedImage.TYPE_BYTE_GRAY);
+    String set = "driver:set-info " + jar + " --to attributes --icon " + folder;
+    String device = " --device 'bus=virtio; device-id=4'; ";
+    renga
+        .ctl(set + "/small.png" + device + set + "/large.png" + device + set + "/own.png")
+        .succeeded();
+    Path installed = Files.move(jar, renga.home().resolve("drivers/virtio-rng.jar"));
+    try {
+      Browser browser = browser();
+      browser.open(sim, "");
+      browser.click(".card[data-path$='/entropy']:has(image)");
+      assertThat(browser.all(".card image", "href.baseVal")).containsExactly(small);
+      assertThat(browser.all("#renga-node img", "src")).containsExactly(large);
+      assertThat(browser.all("[data-driver=virtio-rng] img", "src")).containsExactly(own);
+      Running.eventually(
+          "the icon is decoded",
+          () -> browser.all("#renga-node img", "naturalWidth").equals(List.of("32")));
+    } finally {
+      Files.delete(installed);
+      renga.ctl("dev:settle").succeeded();
+    }
+  }
+
+  /** Writes a black icon, and returns it as a page would hold it. */
+  private static String icon(String name, int side, int type) throws IOException {
+    Path file = folder.resolve(name);
+    ImageIO.write(new BufferedImage(side, side, type), "png", file.toFile());
+    return "data:image/png;base64," + Base64.getEncoder().encodeToString(Files.readAllBytes(file));
   }
 
   @Test

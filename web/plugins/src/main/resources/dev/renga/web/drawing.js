@@ -81,6 +81,7 @@ function drawCard(card, id, isMatch) {
     card.name.text),
   svg('text', { class: 'remark', x: TEXT_INSET, y: 26.5, style: `font: ${REMARK_FONT}` },
     card.remark.text),
+  node.smallIcon && svg('image', { href: node.smallIcon, x: card.width - 24, y: MIDDLE - 8, width: 16, height: 16 }),
   parent && handle(card),
   parent && card.children.length === 0 && tally(card));
 }

@@ -11,6 +11,7 @@ export const REMARK_FONT = '10.5px system-ui, sans-serif';
 const ROW_PITCH = 38;
 const COLUMN_GAP = 36;
 const MARGIN = 16;
+const ICON_ROOM = 18;
 const TEXT_PADDING = 14;
 const WIDEST_TEXT = 210;
 const LONGEST_TEXT = 80;
@@ -67,7 +68,8 @@ export function layOut(root, shownChildren) {
   let x = MARGIN;
   for (const column of columns) {
     const text = column.reduce((most, card) => Math.max(most, card.name.width, card.remark.width), 0);
-    const width = Math.ceil(TEXT_INSET + text + TEXT_PADDING);
+    const icon = column.some((card) => card.node.smallIcon) ? ICON_ROOM : 0;
+    const width = Math.ceil(TEXT_INSET + text + icon + TEXT_PADDING);
     column.forEach((card) => Object.assign(card, { x, width, column }));
     x += width + COLUMN_GAP;
   }

@@ -2,6 +2,7 @@
 
 import { html, refill, visible } from './dom.js';
 import { Drawing } from './drawing.js';
+import { addIcons } from './icons.js';
 import { layOut } from './layout.js';
 import * as server from './server.js';
 import { addressOf, badge, showNode, showRoster } from './sheets.js';
@@ -152,6 +153,7 @@ async function refresh() {
       Object.assign(last, { state, problems });
       const { nodes, drivers } = parse(state);
       tree = new Tree(nodes);
+      addIcons(tree, drivers);
       draw();
       showNode(part('node'), tree, chosen(), last.why);
       showRoster(part('roster'), drivers, problems, toggle);

@@ -1,6 +1,7 @@
 // The two sheets at the side: a node, and the roster.
 
 import { html, refill, visible } from './dom.js';
+import { iconOf, picture } from './icons.js';
 import { SIGNS, spell } from './tree.js';
 
 const NODES_SHOWN = 6;
@@ -47,7 +48,7 @@ export function showNode(sheet, tree, node, why) {
       controller ? link(controller.path, controller.name) : visible(each.controller), named(each)];
   };
   refill(sheet,
-    html('header', {}, html('h2', {}, node.name), badge(node.state)),
+    html('header', {}, html('h2', {}, picture(node.largeIcon, 32), node.name), badge(node.state)),
     html('p', { class: 'path' }, visible(node.path)),
     html('h3', {}, 'Why'),
     story(why),
@@ -77,7 +78,7 @@ function driverRow(driver, toggle) {
       click: () => toggle(driver),
     }),
     html('div', {},
-      html('h4', {}, name, ' ', html('small', {},
+      html('h4', {}, picture(iconOf(driver, 16), 16), name, ' ', html('small', {},
         `${visible(driver.version)} · bundle ${driver.bundleId}, ${driver.bundleState.toLowerCase()}`)),
       html('p', { class: 'nodes' },
         driver.nodes.slice(0, NODES_SHOWN).map((path) => link(path, path.split('/').pop())),

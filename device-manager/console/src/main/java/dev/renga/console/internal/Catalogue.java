@@ -17,6 +17,7 @@ final class Catalogue {
           "dev:trace",
           "driver:list",
           "driver:info",
+          "driver:set-info",
           "driver:disable",
           "driver:enable",
           "driver:plan",
@@ -46,7 +47,8 @@ final class Catalogue {
       case "dev:restart" -> new DevCommands.Restart(name, services);
       case "dev:trace" -> new DevTrace(name, services);
       case "driver:list" -> new DriverCommands.Listing(name, services);
-      case "driver:info" -> new DriverCommands.Info(name, services);
+      case "driver:info" -> new DriverInfoCommand(name, services);
+      case "driver:set-info" -> new DriverSetInfo(name, services);
       case "driver:disable" -> new DriverCommands.Disable(name, services);
       case "driver:enable" -> new DriverCommands.Enable(name, services);
       case "driver:plan" -> new DriverPlan(name, services);

@@ -7,16 +7,17 @@ import dev.renga.console.Table;
 import dev.renga.manager.Attempt;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeState;
+import dev.renga.roster.AddOnInfo;
 import dev.renga.roster.Candidate;
 import dev.renga.roster.DriverInfo;
 import dev.renga.roster.Provider;
-import dev.renga.roster.Rule;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.felix.service.command.Descriptor;
 
@@ -25,7 +26,7 @@ final class DriverCommands {
   private DriverCommands() {}
 
   /** Which nodes each driver of each bundle holds. */
-  private static final class Holdings {
+  static final class Holdings {
     private record Holder(String driver, long bundleId) {}
 
     private final Map<Holder, List<String>> paths = new HashMap<>();
@@ -69,7 +70,7 @@ final class DriverCommands {
       Holdings holdings = new Holdings(services.manager().nodes());
       Output out = arguments.out();
       if (arguments.wantsJson()) {
-        out.json(drivers.stream().map(driver -> Shapes.driver(driver, holdings.of(driver))));
+        out.json(drivers.stream().map(driver -> json(driver, holdings)));
         return;
       }
       Table table = new Table().row("DRIVER", "VERSION", "BUNDLE", "STATE", "NODES");
@@ -97,55 +98,11 @@ final class DriverCommands {
       table.print(out);
       out.section("Problems", List.copyOf(problems));
     }
-  }
 
-  static final class Info extends RengaCommand {
-    Info(String name, Services services) {
-      super(name, services);
-    }
-
-    @Descriptor("show a driver's bundle, rules, nodes and problems")
-    public void info(
-        @Descriptor(
-                """
-            NAME [--json]
-                  NAME    a driver's name, or any unambiguous end of it
-                  --json  print JSON: the highest version, with any others as "otherVersions"\
-            """)
-            Arguments arguments) {
-      List<DriverInfo> all = services.roster().drivers();
-      String name = Services.driverNames(all).resolve(arguments.text("NAME"));
-      List<DriverInfo> versions = all.stream().filter(each -> each.name().equals(name)).toList();
-      Holdings holdings = new Holdings(services.manager().nodes());
-      if (arguments.wantsJson()) {
-        List<Json> shapes =
-            versions.stream().map(each -> Shapes.driver(each, holdings.of(each))).toList();
-        arguments.out().json(shapes.get(0).with("otherVersions", shapes.stream().skip(1)));
-        return;
-      }
-      Table table = new Table();
-      for (int i = 0; i < versions.size(); i++) {
-        DriverInfo driver = versions.get(i);
-        if (i > 0) {
-          table.row("");
-        }
-        table
-            .row("driver", name + " " + driver.provider().version())
-            .row(
-                "bundle",
-                driver.provider().bundleId()
-                    + " "
-                    + driver.symbolicName()
-                    + ", "
-                    + driver.bundleState())
-            .row("location", driver.location())
-            .row("enabled", driver.isEnabled() ? "yes" : "no")
-            .field("obstacle", driver.obstacle().stream().toList())
-            .field("rules", driver.rules().stream().map(Rule::toString).toList())
-            .field("nodes", holdings.of(driver))
-            .field("problems", driver.problems());
-      }
-      table.print(arguments.out());
+    private Json json(DriverInfo driver, Holdings holdings) {
+      Json json = Shapes.driver(driver, holdings.of(driver));
+      Optional<AddOnInfo> info = services.roster().addOns().installed(driver.provider().bundleId());
+      return info.map(found -> AddOnShapes.json(found, json)).orElse(json);
     }
   }
 

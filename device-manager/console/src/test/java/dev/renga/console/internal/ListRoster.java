@@ -2,6 +2,9 @@ package dev.renga.console.internal;
 
 import dev.renga.driver.Driver;
 import dev.renga.node.Attributes;
+import dev.renga.roster.AddOnEdit;
+import dev.renga.roster.AddOnInfo;
+import dev.renga.roster.AddOns;
 import dev.renga.roster.Candidate;
 import dev.renga.roster.DriverInfo;
 import dev.renga.roster.NearMiss;
@@ -21,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * The rig's list of drivers behind the roster's interface, with what a test adds to its answers.
@@ -115,6 +119,26 @@ final class ListRoster implements Roster {
   public Registration add(Rule rule, Driver driver) {
     installed.add(rule);
     return rig.add(rule, driver);
+  }
+
+  @Override
+  public AddOns addOns() {
+    return new AddOns() {
+      @Override
+      public AddOnInfo read(Path jar, Place from) throws IOException {
+        throw new NoSuchFileException(jar.toString());
+      }
+
+      @Override
+      public Optional<AddOnInfo> installed(long bundleId) {
+        return Optional.empty();
+      }
+
+      @Override
+      public void edit(Path jar, Place to, Consumer<AddOnEdit> changes) throws IOException {
+        throw new NoSuchFileException(jar.toString());
+      }
+    };
   }
 
   @Override

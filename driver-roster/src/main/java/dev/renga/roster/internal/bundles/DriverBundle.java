@@ -87,7 +87,18 @@ public final class DriverBundle {
         edition.symbolicName,
         edition.clauses.compiled(),
         Optional.of(provider),
-        obstacle);
+        obstacle,
+        edition.signature,
+        edition.flags.reach());
+  }
+
+  /** Whether the flags ask that it run on when idle, and any of its drivers is still enabled. */
+  boolean staysStarted() {
+    Edition now = edition();
+    Set<String> disabled = shared.catalog().disabled();
+    return now.flags.staysStarted()
+        && now.clauses.rules().stream()
+            .anyMatch(rule -> !disabled.contains(rule.driver().orElseThrow()));
   }
 
   /** Puts the rules in the catalog. */

@@ -69,7 +69,7 @@ public final class DriverBundles {
     } else {
       return;
     }
-    report(bundle, edition.clauses.problems());
+    report(bundle, edition.problems);
     // Only an update's event is delivered under the bundle's lock; any other read can be overtaken.
     if (!updated && (bundle.getState() == Bundle.UNINSTALLED || !edition.isCurrent())) {
       read(bundle, true);
@@ -105,7 +105,8 @@ public final class DriverBundles {
   public void stopIdle() {
     for (DriverBundle driver : all()) {
       if ((driver.bundle.getState() & (Bundle.STARTING | Bundle.ACTIVE)) != 0
-          || driver.isMarked()) {
+          ? !driver.staysStarted()
+          : driver.isMarked()) {
         rest(driver);
       }
     }

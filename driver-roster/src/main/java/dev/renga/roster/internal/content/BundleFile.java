@@ -18,7 +18,17 @@ import org.osgi.resource.Resource;
 public record BundleFile(String symbolicName, Version version, Resource resource) {
   /** The message of a failure gives the cause, and does not name the file. */
   public static BundleFile read(Path jar) throws IOException {
+    return of(Jars.headers(jar));
+  }
+
+  /** The headers of a jar that {@link #read} takes. */
+  public static Map<String, String> headers(Path jar) throws IOException {
     Map<String, String> headers = Jars.headers(jar);
+    of(headers);
+    return headers;
+  }
+
+  private static BundleFile of(Map<String, String> headers) throws IOException {
     String name = headers.get(Constants.BUNDLE_SYMBOLICNAME);
     if (name == null) {
       throw new IOException("it is no bundle: its manifest has no Bundle-SymbolicName");

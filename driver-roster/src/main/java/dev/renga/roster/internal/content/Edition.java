@@ -1,8 +1,16 @@
 package dev.renga.roster.internal.content;
 
+import dev.renga.roster.AddOnFlags;
+import dev.renga.roster.AddOnInfo;
+import dev.renga.roster.internal.match.Words;
 import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.Dictionary;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.wiring.BundleRevision;
 import org.osgi.framework.wiring.BundleRevisions;
@@ -15,6 +23,11 @@ public final class Edition {
   public final String symbolicName;
   public final String version;
   public final Clauses clauses;
+  public final String signature;
+  public final AddOnFlags flags;
+
+  /** A line for each part of the manifest that is ignored. */
+  public final List<String> problems;
 
   /** Tells this edition from the bundle's others, also after a restart. */
   public final String stamp;
@@ -38,6 +51,21 @@ public final class Edition {
     this.version = revision.getVersion().toString();
     this.stamp = stampOf(bundle);
     this.clauses = Clauses.of(revision, label());
+    Dictionary<String, String> headers = bundle.getHeaders("");
+    String stated = Objects.requireNonNullElse(headers.get(AddOnInfo.SIGNATURE_HEADER), "").strip();
+    this.signature = stated.isEmpty() ? symbolicName : stated;
+    List<String> ignored = new ArrayList<>(clauses.problems());
+    this.flags = flagsOf(headers.get(AddOnInfo.FLAGS_HEADER), ignored);
+    this.problems = List.copyOf(ignored);
+  }
+
+  private AddOnFlags flagsOf(@Nullable String header, List<String> ignored) {
+    try {
+      return header == null ? AddOnFlags.DEFAULT : AddOnFlags.parse(header);
+    } catch (IllegalArgumentException bad) {
+      ignored.add(Words.oneLine(label() + ": its flags are ignored: " + bad.getMessage()));
+      return AddOnFlags.DEFAULT;
+    }
   }
 
   public static String stampOf(Bundle bundle) {

@@ -6,11 +6,11 @@ import static dev.renga.roster.internal.folder.FolderBundles.LACKING;
 import static dev.renga.roster.internal.folder.FolderBundles.REJECTED;
 import static dev.renga.roster.internal.folder.FolderBundles.SEEN;
 
+import dev.renga.roster.internal.addon.Overrides;
 import dev.renga.roster.internal.bundles.DriverBundles;
 import dev.renga.roster.internal.bundles.Rollbacks;
 import dev.renga.roster.internal.content.BundleFile;
 import dev.renga.roster.internal.content.Needs;
-import dev.renga.roster.internal.files.Jars;
 import dev.renga.roster.internal.match.Words;
 import dev.renga.roster.internal.shared.Problems;
 import dev.renga.roster.internal.shared.Shared;
@@ -191,7 +191,7 @@ public final class DriversFolder {
   private void takeIfChanged(String file, Set<String> gone) throws IOException {
     String stamp = folder.stamp(file);
     if (stamp.isEmpty() || !stamp.equals(installed.get(file, SEEN))) {
-      String digest = Jars.snapshot(folder.resolve(file), snapshot);
+      String digest = Overrides.snapshot(folder.resolve(file), snapshot);
       if (!digest.equals(installed.get(file, DIGEST))) {
         applyOnce(file, digest, gone);
       }

@@ -1,7 +1,9 @@
 package dev.renga.roster.internal.match;
 
+import dev.renga.driver.Match;
 import dev.renga.node.Attributes;
 import dev.renga.node.Value;
+import dev.renga.roster.AddOnFlags;
 import dev.renga.roster.Candidate;
 import dev.renga.roster.Condition;
 import dev.renga.roster.NearMiss;
@@ -34,6 +36,9 @@ public final class Catalog {
 
   /** By driver name, the offers that borrow the code of those. */
   private final Map<String, Set<Offer>> pinned = new HashMap<>();
+
+  /** By signature, how many sources are exclusive. One binds all that share its signature. */
+  private final Map<String, Integer> exclusive = new HashMap<>();
 
   private Set<String> disabled = Set.of();
 
@@ -85,6 +90,7 @@ public final class Catalog {
     shelves.put(key, shelf);
     index.addAll(entries);
     affected.addAll(affectedBy(shelf));
+    affected.addAll(countExclusive(source, 1));
     return affected;
   }
 
@@ -101,7 +107,20 @@ public final class Catalog {
         namesFor(offer).remove(offer.driver());
       }
     }
-    return affectedBy(shelf);
+    List<Rule> affected = affectedBy(shelf);
+    affected.addAll(countExclusive(shelf.source(), -1));
+    return affected;
+  }
+
+  private List<Rule> countExclusive(RuleSource source, int change) {
+    if (source.reach() != AddOnFlags.Reach.EXCLUSIVE) {
+      return List.of();
+    }
+    exclusive.merge(source.signature(), change, (was, by) -> was + by == 0 ? null : was + by);
+    return shelves.values().stream()
+        .filter(shelf -> shelf.source().signature().equals(source.signature()))
+        .flatMap(shelf -> affectedBy(shelf).stream())
+        .toList();
   }
 
   /** Sets the names of the drivers that are switched off. */
@@ -274,8 +293,15 @@ public final class Catalog {
 
   private Candidate candidate(Hit hit) {
     RuleSource source = hit.offer().source();
+    Rule rule = hit.rule();
+    if (exclusive.containsKey(source.signature())) {
+      rule = rule.withOption(Match.ONE_OF, "the signature " + source.signature());
+    } else if (source.reach() == AddOnFlags.Reach.SINGLE) {
+      String version = source.provider().orElseThrow().version();
+      rule = rule.withOption(Match.ONE_OF, "the bundle " + source.name() + " " + version);
+    }
     return new Candidate(
-        hit.rule(),
+        rule,
         hit.origin(),
         source.provider(),
         hit.position(),

@@ -44,6 +44,11 @@ public final class CompiledRule {
     return rule;
   }
 
+  /** Whether the node meets every condition, and passes the filter. */
+  public boolean matches(Attributes node) {
+    return position(node) != NO_MATCH;
+  }
+
   /** The {@link Candidate#position} of the rule on a node, or {@link #NO_MATCH}. */
   int position(Attributes node) {
     int position = Candidate.NO_POSITION;

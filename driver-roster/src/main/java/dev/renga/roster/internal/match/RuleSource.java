@@ -1,5 +1,6 @@
 package dev.renga.roster.internal.match;
 
+import dev.renga.roster.AddOnFlags;
 import dev.renga.roster.Provider;
 import java.util.List;
 import java.util.Optional;
@@ -12,19 +13,33 @@ import java.util.Optional;
  * @param provider the code behind the rules. With none, they stand for every installed driver of
  *     the name that they give
  * @param obstacle why that code cannot be used
+ * @param signature that of the code's bundle, or nothing
+ * @param reach to how many nodes that bundle's flags let it attach
  */
 public record RuleSource(
     String origin,
     String name,
     List<CompiledRule> rules,
     Optional<Provider> provider,
-    Optional<String> obstacle) {
+    Optional<String> obstacle,
+    String signature,
+    AddOnFlags.Reach reach) {
   /** The bundle id in the provider of code that is not installed. */
   public static final long NO_BUNDLE = -1;
 
   /** Copies the rules. */
   public RuleSource {
     rules = List.copyOf(rules);
+  }
+
+  /** Rules whose code, if any, has no signature or flags that are known. */
+  public RuleSource(
+      String origin,
+      String name,
+      List<CompiledRule> rules,
+      Optional<Provider> provider,
+      Optional<String> obstacle) {
+    this(origin, name, rules, provider, obstacle, "", AddOnFlags.Reach.MANY);
   }
 
   /** One rule that brings no code. */
