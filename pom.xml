@@ -71,6 +71,7 @@
     <module>storage/cache</module>
     <module>storage/xfs</module>
     <module>storage/nbd</module>
+    <module>storage/boot-volume</module>
     <module>launcher/session</module>
     <module>launcher/embedded</module>
     <module>launcher</module>
@@ -181,6 +182,11 @@
       <dependency>
         <groupId>dev.renga</groupId>
         <artifactId>vhost-user-config</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.renga</groupId>
+        <artifactId>boot-volume</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -125,6 +125,11 @@
     </dependency>
     <dependency>
       <groupId>dev.renga</groupId>
+      <artifactId>boot-volume</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.renga</groupId>
       <artifactId>nbd</artifactId>
       <scope>runtime</scope>
     </dependency>

@@ -98,13 +98,14 @@
         <include>dev.renga:vhost-user-config</include>
       </includes>
     </dependencySet>
-    <!-- Installed, and never started. -->
+    <!-- Installed, and not started; but boot-volume is, under its flag. -->
     <dependencySet>
       <outputDirectory>bundles/libraries</outputDirectory>
       <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
       <useStrictFiltering>true</useStrictFiltering>
       <includes>
         <include>dev.renga:api</include>
+        <include>dev.renga:boot-volume</include>
         <include>dev.renga:linux</include>
         <include>dev.renga:machine-common</include>
         <include>dev.renga:virtio</include>

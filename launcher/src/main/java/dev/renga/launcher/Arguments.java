@@ -1,5 +1,6 @@
 package dev.renga.launcher;
 
+import dev.renga.session.link.Launch;
 import dev.renga.session.link.Launch.Mode;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -75,7 +76,8 @@ final class Arguments {
     for (String flag : List.of("version", "daemon")) {
       options.addOption(null, flag, false, "");
     }
-    for (List<String> names : List.of(List.of("machine", "dtb", QEMU_ARG, VHOST_USER_BLK), DISKS)) {
+    for (List<String> names :
+        List.of(List.of("machine", "dtb", "boot-volume", QEMU_ARG, VHOST_USER_BLK), DISKS)) {
       for (String name : names) {
         options.addOption(null, name, true, "");
       }
@@ -141,7 +143,18 @@ final class Arguments {
     if (port != null) {
       properties.put(WebConsole.PORT, port(port));
     }
+    String volume = single("boot-volume");
+    if (volume != null) {
+      properties.put(Launch.BOOT_VOLUME, label(volume));
+    }
     return new Request.Boot(home(), mode(), commands, properties);
+  }
+
+  private static String label(String given) throws UsageException {
+    if (given.isBlank()) {
+      throw new UsageException("--boot-volume needs a label that is not empty");
+    }
+    return given;
   }
 
   private static String port(String given) throws UsageException {

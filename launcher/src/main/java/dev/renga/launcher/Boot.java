@@ -80,6 +80,10 @@ final class Boot {
     container.start();
     startAll(distribution, Kind.PLATFORM);
     platformLog.listen(system);
+    // Before the roster, so that it knows from its first look that more drivers are to come.
+    if (system.getProperty(Launch.BOOT_VOLUME) != null) {
+      startBundle(Distribution.SCHEME + ":boot-volume");
+    }
     startAll(distribution, Kind.SERVICE);
     if (distribution.hasWeb()) {
       startWebConsole(distribution);

@@ -25,7 +25,7 @@ final class Distribution extends AbstractURLStreamHandlerService {
   enum Kind {
     /** Started first. */
     PLATFORM("bundles/platform"),
-    /** Never started. */
+    /** Not started, unless a flag asks for it. */
     LIBRARY("bundles/libraries"),
     /** Started next. */
     SERVICE("bundles/services"),

@@ -95,7 +95,9 @@ final class Provisioner {
     }
     for (Bundle bundle : system.getBundles()) {
       boolean ours = bundle.getLocation().startsWith(Distribution.SCHEME + ":");
-      if (ours && !locations.contains(bundle.getLocation())) {
+      // The roster would drop a boot volume's bundles too, but only once others are wired to them.
+      boolean lent = bundle.getLocation().startsWith("depot:lent/");
+      if (lent || (ours && !locations.contains(bundle.getLocation()))) {
         bundle.uninstall();
       } else if ((ours || isDriver(bundle))
           && bundle.adapt(BundleStartLevel.class).isPersistentlyStarted()) {

@@ -23,6 +23,14 @@ public interface Depot {
   Stock stock();
 
   /**
+   * False while the first stock has yet to come, as when it lies on a device that the tree must
+   * first bring up. A driver's name in the configuration is not reported as unknown meanwhile.
+   */
+  default boolean isReady() {
+    return true;
+  }
+
+  /**
    * Waits, for a bounded time, until {@link #stock} reflects any slow look that it has begun. The
    * tree does not count as settled meanwhile.
    */

@@ -174,8 +174,11 @@ final class Upkeep {
 
   private void restock() throws IOException {
     if (isRunning()) {
+      boolean ready = stored.isReady();
       stored.scan();
-      settings.checkNames();
+      if (ready) {
+        settings.checkNames();
+      }
     }
   }
 

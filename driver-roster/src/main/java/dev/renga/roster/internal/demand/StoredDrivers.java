@@ -112,6 +112,11 @@ public final class StoredDrivers {
     return !depots.isEmpty();
   }
 
+  /** Whether every depot has its first stock. */
+  public boolean isReady() {
+    return depots.inUse().stream().allMatch(one -> one.depot().isReady());
+  }
+
   /** Waits for the depots' slow looks. */
   public void settle() throws InterruptedException {
     depots.settle();

@@ -65,6 +65,9 @@ public final class Instance {
         launch.fail();
         return;
       }
+      if (context.getProperty(Launch.BOOT_VOLUME) != null) {
+        shells.awaitBootVolume();
+      }
       if (launch.mode() == Launch.Mode.COMMANDS && machine.filter(Instance::warns).isPresent()) {
         launch.fail();
       }

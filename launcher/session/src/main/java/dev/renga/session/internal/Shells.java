@@ -1,6 +1,7 @@
 package dev.renga.session.internal;
 
 import dev.renga.manager.DeviceManager;
+import dev.renga.session.link.Launch;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -17,7 +18,9 @@ import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.Job;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.BundleContext;
+import org.osgi.framework.InvalidSyntaxException;
 import org.osgi.framework.ServiceReference;
+import org.osgi.service.condition.Condition;
 
 /** Opens the shells of an instance, and ends their commands when it stops. Thread-safe. */
 final class Shells {
@@ -29,6 +32,7 @@ final class Shells {
 
   private static final System.Logger LOG = System.getLogger(Shells.class.getName());
   private static final Duration SERVICE_LIMIT = Duration.ofSeconds(30);
+  private static final Duration VOLUME_LIMIT = Duration.ofMinutes(5);
   private static final List<String> ONE_OF_EACH_SCOPE =
       List.of("dev:tree", "driver:list", "devfs:ls", "power:off");
   private static final String STOPPING = "the instance is shutting down";
@@ -64,6 +68,33 @@ final class Shells {
       throw new InterruptedException(STOPPING);
     }
     return manager;
+  }
+
+  /**
+   * Waits until the boot volume's drivers are in.
+   *
+   * @throws IOException with the cause, if there is no such volume or it cannot be read
+   */
+  void awaitBootVolume() throws IOException, InterruptedException {
+    String filter = "(" + Condition.CONDITION_ID + "=" + Launch.BOOT_VOLUME + ")";
+    long deadline = System.nanoTime() + VOLUME_LIMIT.toNanos();
+    try {
+      while (System.nanoTime() - deadline < 0) {
+        for (ServiceReference<Condition> done :
+            context.getServiceReferences(Condition.class, filter)) {
+          if (done.getProperty("renga.failure") instanceof String failure) {
+            throw new IOException(failure);
+          }
+          return;
+        }
+        if (stopping.await(5, TimeUnit.MILLISECONDS)) {
+          throw new InterruptedException(STOPPING);
+        }
+      }
+    } catch (InvalidSyntaxException e) {
+      throw new AssertionError("the filter is fixed", e);
+    }
+    throw new IOException("the boot volume was not read in " + VOLUME_LIMIT.toSeconds() + " s");
   }
 
   /** Gogo tells nobody of a new command, so this looks again at short intervals. */

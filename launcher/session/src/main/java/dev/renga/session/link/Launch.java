@@ -12,6 +12,12 @@ import org.osgi.annotation.versioning.ProviderType;
  */
 @ProviderType
 public interface Launch {
+  /**
+   * The framework property with the label of the boot volume, and the id of the condition that is
+   * registered once that has been dealt with.
+   */
+  String BOOT_VOLUME = "renga.boot-volume";
+
   /** Where the process takes its commands from, beside the control socket. */
   enum Mode {
     /** The {@code -c} arguments. */
