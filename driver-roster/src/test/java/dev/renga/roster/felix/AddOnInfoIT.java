@@ -109,7 +109,8 @@ class AddOnInfoIT extends InFelix {
 
     Path both = home.resolve("BOTH.jar");
     addOns.edit(both, Place.MANIFEST, edit -> edit.setSignature("inner"));
-    addOns.edit(both, Place.BOTH, edit -> edit.removeRule("device-id=42"));
+    refused(both, Place.BOTH, edit -> edit.addRule("device-id=43"), "needs bus=NAME");
+    addOns.edit(both, Place.BOTH, edit -> edit.removeRule("bus=pci; device-id=42"));
     assertThat(addOns.read(both, Place.BOTH).signature()).isEqualTo("application/x-vnd.card");
     assertThat(addOns.read(both, Place.BOTH).icons()).containsExactly(own);
     addOns.edit(both, Place.BOTH, AddOnEdit::clearAttributes);

@@ -133,6 +133,11 @@ final class ClauseText {
         common.entrySet().retainAll(own.entrySet());
       }
     }
+    if (!named.contains(Attributes.BUS)
+        && !named.contains(Attributes.PATH)
+        && (common == null || !common.containsKey(Attributes.BUS))) {
+      throw new IllegalArgumentException("the rule needs bus=NAME: no one bus is the driver's");
+    }
     StringBuilder whole = new StringBuilder(clause);
     if (common != null) {
       common.keySet().removeAll(named);
