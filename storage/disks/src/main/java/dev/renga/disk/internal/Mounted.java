@@ -6,6 +6,7 @@ import dev.renga.disk.Partition;
 import dev.renga.disk.system.ContentSystem;
 import java.io.Flushable;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
 import java.nio.file.FileSystem;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
@@ -13,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A mount. Its handle carries on through updates; its file system is opened again after each. */
 final class Mounted implements Mount {
+  private static final System.Logger LOG = System.getLogger(Mounted.class.getName());
+  private static final int MOST_ATTEMPTS = 8;
+
   private final Disk disk;
   private final long id;
   private final String path;
@@ -43,6 +47,9 @@ final class Mounted implements Mount {
     }
     try {
       mount.mountWith(mount.claim().orElseThrow(() -> mount.noFileSystem(partition)));
+      for (String problem : partition.problems()) {
+        LOG.log(Level.WARNING, partition.path() + ": " + problem);
+      }
       return mount;
     } catch (IOException | RuntimeException e) {
       mount.close();
@@ -68,13 +75,24 @@ final class Mounted implements Mount {
     if (now != null) {
       return now.files;
     }
-    // This waits for the partition's next driver, and fails if there will be none.
-    device.size();
-    if (claim().isEmpty()) {
-      disk.services.settle();
+    // One update may follow another, and end the next driver too before it has mounted.
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+      // This waits for the partition's next driver, and fails if there will be none.
+      device.size();
+      Optional<Claim> claim = claim().filter(found -> !found.hasEnded());
+      if (claim.isEmpty()) {
+        disk.services.settle();
+        continue;
+      }
+      try {
+        return mountWith(claim.get());
+      } catch (IOException | RuntimeException e) {
+        if (!claim.get().hasEnded()) {
+          throw e;
+        }
+      }
     }
-    return mountWith(
-        claim().orElseThrow(() -> new IOException(path + " has lost its file system's driver")));
+    throw new IOException(path + " has lost its file system's driver");
   }
 
   private Optional<Claim> claim() {

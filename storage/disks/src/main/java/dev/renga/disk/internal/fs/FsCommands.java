@@ -75,11 +75,8 @@ public final class FsCommands extends Commands {
           Arguments arguments)
       throws IOException {
     Address address = Address.of(disks, arguments, "DEVICE");
-    Mount mount =
-        table.mount(
-            address.path() + (address.number() == 0 ? "" : ":" + address.number()),
-            arguments.text("NAME"));
-    problems(mount).forEach(arguments.out()::note);
+    String number = address.number() == 0 ? "" : ":" + address.number();
+    table.mount(address.path() + number, arguments.text("NAME"));
   }
 
   private List<String> problems(Mount mount) {
