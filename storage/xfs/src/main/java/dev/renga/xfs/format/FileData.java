@@ -8,6 +8,7 @@ import java.util.List;
 /** The bytes of a regular file. For one thread at a time. */
 public final class FileData {
   private static final int READ_AHEAD_BYTES = 2 << 20;
+  private static final int SMALL_FILE_BYTES = 256 << 10;
   private static final byte[] ZEROS = new byte[64 << 10];
 
   private final Volume volume;
@@ -67,7 +68,10 @@ public final class FileData {
     int window = READ_AHEAD_BYTES / blockSize;
     long from = Math.max(block, prefetchedTo);
     long to = Math.min(Math.min(wantedEnd, extent.end()), block + window);
-    if (from < to && from - block <= window / 2) {
+    if (size <= SMALL_FILE_BYTES && from == 0) {
+      prefetchedTo = Math.min(extent.end(), (size - 1) / blockSize + 1);
+      volume.prefetchWithNeighbours(extent.block(), (int) prefetchedTo);
+    } else if (from < to && from - block <= window / 2) {
       volume.prefetch(extent.blockAt(from), to - from);
       prefetchedTo = to;
     }

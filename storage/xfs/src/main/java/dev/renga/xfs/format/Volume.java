@@ -15,9 +15,17 @@ import java.util.List;
  */
 public final class Volume implements Closeable {
 
+  private static final int NEIGHBOURS_BYTES = 1 << 20;
+  private static final int WIDEST_GAP = 16;
+
   final Superblock superblock;
   private final BlockCache cache;
   private volatile boolean closed;
+
+  // The row of small files that is being read, in blocks of the device. Guarded by this.
+  private long rowStart;
+  private long rowEnd;
+  private long rowPrefetchedTo;
 
   /** Where a version 5 block keeps the fields that say what it is. */
   record Stamp(int checksum, int address, int uuid, int owner) {}
@@ -82,11 +90,35 @@ public final class Volume implements Closeable {
     }
   }
 
-  /** Has a run read in the background. For a short one that would cost more than it saves. */
+  /** Has a run read in the background. */
   void prefetch(long block, long count) {
+    prefetchOnDevice(superblock.onDevice(block), count);
+  }
+
+  /**
+   * As {@link #prefetch}, for the whole of a small file. A folder's files mostly lie in a row, so
+   * once some have been read in that order, as much again is read ahead.
+   */
+  synchronized void prefetchWithNeighbours(long block, int count) {
+    long start = superblock.onDevice(block);
+    if (start < rowEnd || start > rowEnd + WIDEST_GAP) {
+      rowStart = start;
+      rowPrefetchedTo = start;
+    }
+    rowEnd = start + count;
+    long ahead = Math.min(start - rowStart, NEIGHBOURS_BYTES / superblock.blockSize);
+    if (rowPrefetchedTo < rowEnd + ahead / 2) {
+      long from = Math.max(start, rowPrefetchedTo);
+      rowPrefetchedTo = rowEnd + ahead;
+      prefetchOnDevice(from, rowPrefetchedTo - from);
+    }
+  }
+
+  /** For a short run, the other thread would cost more than it saves. */
+  private void prefetchOnDevice(long first, long count) {
     try {
       if (count > 2) {
-        cache.prefetch(superblock.onDevice(block), (int) count);
+        cache.prefetch(first, (int) count);
       }
     } catch (IllegalStateException e) {
       checkOpen();
