@@ -12,6 +12,7 @@ import dev.renga.bench.pci.PciBenchmark;
 import dev.renga.bench.repository.RepositoryBenchmark;
 import dev.renga.bench.storage.MoveBenchmark;
 import dev.renga.bench.update.UpdateBenchmark;
+import dev.renga.bench.xfs.XfsBenchmark;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -29,6 +30,7 @@ public final class Main {
     all.put("io", new IoBenchmark());
     all.put("attach", new AttachBenchmark());
     all.put("cache", new CacheBenchmark());
+    all.put("xfs", new XfsBenchmark());
     all.put("boot", new BootBenchmark());
     all.put("pack", new PackBenchmark());
     all.put("pci", new PciBenchmark());
