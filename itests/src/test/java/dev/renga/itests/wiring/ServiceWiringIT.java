@@ -15,8 +15,10 @@ import dev.renga.manager.NodeListener;
 import dev.renga.node.Attributes;
 import dev.renga.node.NodeHandle;
 import dev.renga.node.NodeSpec;
+import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Hashtable;
 import java.util.Map;
@@ -77,6 +79,7 @@ public class ServiceWiringIT extends Exam {
         context.installBundle(Path.of(System.getProperty("renga.eventadmin")).toUri().toString());
     eventAdmin.start();
     BlockingQueue<String> heard = new LinkedBlockingQueue<>();
+    BlockingQueue<String> jobs = new LinkedBlockingQueue<>();
     // The probe was resolved before this package existed.
     Class<?> type = eventAdmin.loadClass("org.osgi.service.event.EventHandler");
     Object handler =
@@ -87,12 +90,12 @@ public class ServiceWiringIT extends Exam {
               if (!method.getName().equals("handleEvent")) {
                 return method.invoke(heard, arguments);
               }
-              heard.add(
-                  (String)
-                      arguments[0]
-                          .getClass()
-                          .getMethod("getProperty", String.class)
-                          .invoke(arguments[0], "path"));
+              Method get = arguments[0].getClass().getMethod("getProperty", String.class);
+              if (get.invoke(arguments[0], "disk") != null) {
+                jobs.add((String) get.invoke(arguments[0], "state"));
+              } else {
+                heard.add((String) get.invoke(arguments[0], "path"));
+              }
               return null;
             });
     eventAdmin
@@ -100,9 +103,21 @@ public class ServiceWiringIT extends Exam {
         .registerService(
             type.getName(),
             handler,
-            new Hashtable<>(Map.of("event.topics", NodeEvent.TOPIC_PREFIX + "REMOVED")));
+            new Hashtable<>(
+                Map.of(
+                    "event.topics",
+                    new String[] {
+                      NodeEvent.TOPIC_PREFIX + "REMOVED", "dev/renga/disk/job/ENDED"
+                    })));
     manager.register(THING).unplug();
     assertEquals("/thing", heard.poll(1, TimeUnit.MINUTES));
+    Path image = Files.write(Files.createTempFile("renga", ".img"), new byte[1 << 20]);
+    try {
+      type("disk:init '" + image + "' gpt");
+      assertEquals("done", jobs.poll(1, TimeUnit.MINUTES));
+    } finally {
+      Files.delete(image);
+    }
     eventAdmin.uninstall();
   }
 
