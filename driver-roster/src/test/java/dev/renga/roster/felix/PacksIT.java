@@ -109,6 +109,7 @@ class PacksIT extends InFelix {
         List.of(
             TestJar.plain("x", "1").header("Bundle-Version", "one"),
             TestJar.driver("x", "1").importing("absent"),
+            TestJar.driver("y", "1").importing("lib"),
             TestJar.plain("loose", "1"),
             good,
             refused("2"));

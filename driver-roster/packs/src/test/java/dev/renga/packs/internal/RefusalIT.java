@@ -9,9 +9,12 @@ import dev.renga.attribute.TypedAttributes;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
@@ -97,6 +100,23 @@ class RefusalIT extends PackCase {
     assertRefused("symbolic link", file("link/x"));
     assertRefused("symbolic link", file("link"));
     assertRefused("in the way", file("folder"));
+  }
+
+  @Test
+  void aFileSystemWithNoAttributesGetsThePackOnlyWithoutThem() throws Exception {
+    packSample();
+    Packer.pack(pack, List.of(source.resolve("a.jar")), 1, Progress.NONE);
+    Map<String, Boolean> options = Map.of("create", true, "enablePosixFileAttributes", true);
+    try (FileSystem zip = FileSystems.newFileSystem(temp.resolve("plain.zip"), options)) {
+      Path folder = Files.createDirectory(zip.getPath("/folder"));
+      Disk.setMode(folder, 0755);
+      assertThatIOException()
+          .isThrownBy(() -> Extraction.unpack(pack, folder, true, Progress.NONE))
+          .withMessage("a.jar: its file system has no extended attributes");
+      assertThat(folder).isEmptyDirectory();
+      Extraction.unpack(pack, folder, false, Progress.NONE);
+      assertThat(Files.readString(folder.resolve("a.jar"))).isEqualTo("the content");
+    }
   }
 
   @Test

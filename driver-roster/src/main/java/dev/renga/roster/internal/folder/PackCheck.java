@@ -11,10 +11,10 @@ import java.util.Set;
 import org.osgi.framework.Bundle;
 import org.osgi.resource.Requirement;
 
-/** Finds out, with nothing installed, whether all the bundles of a pack can be. */
+/** Finds out whether all the bundles of a pack can be installed, as far as possible beforehand. */
 record PackCheck(Shared shared, DriverBundles drivers, FolderBundles installed) {
   /** Throws the first obstacle. The bundles of the {@code leaving} files make way for the pack. */
-  void check(List<BundleFile> pack, Set<String> leaving) throws IOException {
+  void before(List<BundleFile> pack, Set<String> leaving) throws IOException {
     for (BundleFile jar : pack) {
       Optional<Bundle> twin = jar.installedTwin(shared.context());
       if (twin.isPresent()) {
@@ -28,6 +28,18 @@ record PackCheck(Shared shared, DriverBundles drivers, FolderBundles installed) 
             throw new IOException(jar.symbolicName() + " " + lack.get());
           }
         }
+      }
+    }
+  }
+
+  /** Finds what the members needed from the old version of the pack, and have now lost. */
+  void after(Set<String> members) throws IOException {
+    installed.refresh();
+    for (String member : members) {
+      Optional<Bundle> bundle = installed.bundleOf(member);
+      String lack = bundle.map(one -> Needs.unmet(shared.wiring(), one)).orElse("");
+      if (!lack.isEmpty()) {
+        throw new IOException(bundle.orElseThrow().getSymbolicName() + " " + lack);
       }
     }
   }

@@ -173,7 +173,7 @@ final class Packs {
     for (String pack : ledger.rows(TABLE)) {
       if (present.contains(pack)) {
         try {
-          replace(pack, get(pack, CURRENT), get(pack, PREVIOUS), membersOf(pack));
+          replace(pack, get(pack, CURRENT), get(pack, PREVIOUS), membersOf(pack), () -> {});
         } catch (IOException failed) {
           report(pack, failed);
         }
@@ -238,21 +238,28 @@ final class Packs {
     for (String jar : jars) {
       bundles.add(BundleFile.read(store.resolve(digest, jar)));
     }
-    new PackCheck(shared, drivers, installed).check(bundles, leaving);
+    PackCheck check = new PackCheck(shared, drivers, installed);
+    check.before(bundles, leaving);
     waiting.remove(pack);
-    replace(pack, digest, before.equals(digest) ? "" : before, leaving);
+    replace(
+        pack,
+        digest,
+        before.equals(digest) ? "" : before,
+        leaving,
+        () -> check.after(membersOf(pack)));
     set(pack, SEEN, folder.stamp(pack));
     set(pack, REJECTED, "");
   }
 
-  /** Puts a version in force or, if the framework refuses a member, the one before. */
-  private void replace(String pack, String digest, String before, Set<String> leaving)
+  /** Puts a version in force or, if a member is refused or {@code check} fails, the one before. */
+  private void replace(String pack, String digest, String before, Set<String> leaving, Change check)
       throws IOException {
     set(pack, PREVIOUS, before);
     together(
         () -> {
           try {
             put(pack, digest, leaving);
+            check.make();
           } catch (IOException refused) {
             refusals.put(digest, Words.reason(refused));
             set(pack, PREVIOUS, "");
