@@ -76,6 +76,11 @@ class TopologyIT {
       assertThat(byAddress).as("functions that QEMU does not have").isEmpty();
 
       assertThat(renga.manager().nodes())
+          .filteredOn(node -> node.path().endsWith("0000/bridge@00.0"))
+          .as("the host bridge's own function")
+          .extracting(NodeInfo::state)
+          .containsExactly(NodeState.ATTACHED);
+      assertThat(renga.manager().nodes())
           .filteredOn(node -> node.state() == NodeState.FAILED)
           .extracting(NodeInfo::path)
           .containsExactly(byId.get("huge").path());
