@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The part of a function that leads to another bus (Bridge 3.2). It outlives its driver. */
+/** The part of a function that leads to another bus. It outlives its driver. */
 final class Bridge {
   static final int BUS_NUMBERS = 0x18;
 

@@ -7,7 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** One of a function's two lists of capabilities (PCI 6.7, PCIe 7.9). Immutable. */
+/** One of a function's two lists of capabilities. Immutable. */
 final class Capabilities {
   static final Capabilities NONE = new Capabilities();
 

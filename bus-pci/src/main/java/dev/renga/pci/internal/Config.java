@@ -13,7 +13,7 @@ final class Config implements AddressSpace {
   static final int SIZE = 4096;
   static final int HEADER_SIZE = 0x40;
 
-  // What all headers share (PCI 6.1).
+  // What all headers share.
   static final int ID = 0x00;
   static final int COMMAND = 0x04;
   static final int STATUS = 0x06;

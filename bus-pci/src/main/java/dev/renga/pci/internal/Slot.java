@@ -7,7 +7,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** The registers of a hot-plug slot (PCIe 7.8.9 to 7.8.11). For one thread at a time. */
+/** The registers of a hot-plug slot. For one thread at a time. */
 final class Slot {
   // Events.
   static final int BUTTON = 1;
@@ -37,7 +37,7 @@ final class Slot {
   private static final int INDICATOR_OFF = 3 << 8;
   private static final int POWER_OFF = 1 << 10;
 
-  /** A slot has a second for a command (6.7.3.2), and a card for its reset (6.6.1). */
+  /** A slot has a second for a command (PCIe 6.7.3.2), and a card for its reset (6.6.1). */
   private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
