@@ -69,8 +69,10 @@ final class Peer implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
+    // Cancelled first, since closing the server fails an accept that nobody came to.
+    boolean finished = !connection.cancel(false);
     server.close();
-    if (connection.isDone()) {
+    if (finished) {
       try {
         connection.get().close();
       } catch (ExecutionException | InterruptedException e) {
