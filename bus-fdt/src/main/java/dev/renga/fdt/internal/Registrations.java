@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The nodes that the bus has in the device manager's tree. Not thread-safe. */
 final class Registrations {
+  /** A table for overlays and no part of a machine. A blob that is only described shows it. */
+  private static final String LABELS = "/__symbols__";
+
   private final Machine.@Nullable Hardware hardware;
   private final Registered root;
 
@@ -47,6 +50,9 @@ final class Registrations {
   private void followChildren(Registered parent, Node node) {
     for (Node child : node.childNodes()) {
       Registered known = parent.children.get(child.name());
+      if (hardware != null && child.path().equals(LABELS)) {
+        continue;
+      }
       if (known == null) {
         known = new Registered(parent.handle.register(NodeSpecs.of(child, hardware)));
         parent.children.put(child.name(), known);

@@ -42,6 +42,7 @@ class DevicesIT extends ProgramCase {
                 "dev:overlay half.dtbo",
                 "update dev.renga.fdt fdt.jar",
                 "driver:info fdt",
+                "dev:tree",
                 "devfs:ls serial --json",
                 "dev:overlay --remove quiet --json",
                 "devfs:write serial/0 'back again'",
@@ -50,6 +51,7 @@ class DevicesIT extends ProgramCase {
             .succeeded();
     assertThat(out.replaceAll("\\s", ""))
         .contains("9.0.0")
+        .doesNotContain("__symbols__")
         .endsWith("[][{\"name\":\"half\",\"targets\":[\"/soc/framebuffer@41000000\"]}]backagain");
     assertThat(ImageIO.read(folder.resolve("half.png").toFile()).getHeight()).isEqualTo(240);
 
@@ -113,6 +115,23 @@ class DevicesIT extends ProgramCase {
         .last()
         .asString()
         .contains("value 0x0 ");
+  }
+
+  @Test
+  void onArmOverlayComesAndGoesAndPowerOffEndsTheRun() throws Exception {
+    OutsideProgram.require("qemu-system-aarch64", "qemu-system-arm");
+    compile("quiet.dtbo", "/plugin/; &{/pl011@9000000} { status = \"disabled\"; };");
+    String out =
+        run(
+                List.of("--machine=qemu-arm", "--qemu-arg=-serial", "--qemu-arg=file:serial"),
+                "dev:overlay quiet.dtbo",
+                "devfs:ls serial --json",
+                "dev:overlay --remove quiet",
+                "devfs:write serial/0 'back again'",
+                "power:off")
+            .succeeded();
+    assertThat(out).isEqualToIgnoringWhitespace("[]");
+    assertThat(folder.resolve("serial")).hasContent("back again");
   }
 
   private int[] pixels(String png) throws IOException {
