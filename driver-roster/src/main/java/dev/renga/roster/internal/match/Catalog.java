@@ -2,15 +2,12 @@ package dev.renga.roster.internal.match;
 
 import dev.renga.driver.Match;
 import dev.renga.node.Attributes;
-import dev.renga.node.Value;
 import dev.renga.roster.AddOnFlags;
 import dev.renga.roster.Candidate;
-import dev.renga.roster.Condition;
 import dev.renga.roster.NearMiss;
 import dev.renga.roster.Roster;
 import dev.renga.roster.Rule;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -212,20 +209,7 @@ public final class Catalog {
 
   /** As {@link Roster#nearMisses}. It explains to a person, so it may scan. */
   public List<NearMiss> nearMisses(Attributes node) {
-    record Ranked(NearMiss miss, int distance) {}
-    List<Ranked> misses = new ArrayList<>();
-    for (RuleSource source : sourcesInForce()) {
-      for (CompiledRule rule : source.rules()) {
-        rule.nearMiss(node, source.origin())
-            .ifPresent(miss -> misses.add(new Ranked(miss, distance(miss, node))));
-      }
-    }
-    misses.sort(
-        Comparator.comparingInt(Ranked::distance)
-            .thenComparingInt(ranked -> -ranked.miss().rule().conditions().size())
-            .thenComparing(ranked -> ranked.miss().rule().driver().orElse(""))
-            .thenComparing(ranked -> ranked.miss().wanted()));
-    return misses.stream().map(Ranked::miss).toList();
+    return NearMisses.of(node, sourcesInForce());
   }
 
   /** A catalog with the same content, which changes apart from this one. */
@@ -306,22 +290,6 @@ public final class Catalog {
         source.provider(),
         hit.position(),
         obstacle(hit.offer().driver(), source));
-  }
-
-  /** The fewest edits from a wanted value to a found one; none if only the filter failed. */
-  private static int distance(NearMiss miss, Attributes node) {
-    for (Condition condition : miss.rule().conditions()) {
-      if (condition.name().equals(miss.attribute())) {
-        int fewest = Integer.MAX_VALUE;
-        for (Value wanted : condition.accepted()) {
-          for (Value found : node.values(condition.name())) {
-            fewest = Math.min(fewest, Words.distance(wanted.toString(), found.toString()));
-          }
-        }
-        return fewest;
-      }
-    }
-    return 0;
   }
 
   private List<Rule> affectedBy(Shelf shelf) {

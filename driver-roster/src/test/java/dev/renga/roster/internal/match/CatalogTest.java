@@ -78,7 +78,11 @@ class CatalogTest {
                 fdt.where("device_type", "serial"),
                 fdt.where("compatible", "riscv,plic0"),
                 fdt.where("compatible", "virtio-mmio"),
-                fdt.where("compatible", "virtio,mmio"),
+                fdt.where("compatible", "mmio"),
+                fdt.where("compatibel", "virtio,mmio"),
+                fdt.where("compatible", "virtio,mmio").where("device_type", "disk"),
+                Rule.forDriver("fits").where("compatible", "virtio,mmio"),
+                Rule.forDriver("fits").where("bus", "fdt").where("compatible", "virtio,mmio2"),
                 fdt.where("compatible", "virtio,mmio").withFilter("(reg>=9)"),
                 fdt.where("compatible", "other").where("reg", 1),
                 fdt.where("bus", "pci").where("compatible", "virtio,mmio"),
@@ -90,9 +94,22 @@ class CatalogTest {
         .extracting(NearMiss::attribute, NearMiss::wanted, NearMiss::found)
         .containsExactly(
             tuple("filter", "(reg>=9)", "reg=8"),
+            tuple("compatibel", "virtio,mmio", ""),
             tuple("compatible", "virtio-mmio", "virtio,mmio"),
-            tuple("compatible", "riscv,plic0", "virtio,mmio"),
-            tuple("device_type", "serial", ""));
+            tuple("compatible", "mmio", "virtio,mmio"),
+            tuple("device_type", "disk", ""));
+  }
+
+  @Test
+  void anotherIdIsANearMissOnlyWhereNoRuleFits() {
+    Rule net = Rule.forDriver("net").where("bus", "virtio").where("device-id", 1);
+    Rule block = Rule.forDriver("block").where("bus", "virtio").where("device-id", 2);
+    catalog.put(1, bundle(1, "1.0.0", List.of(net, block)));
+
+    assertThat(catalog.nearMisses(Attributes.ofBus("virtio").with("device-id", 2))).isEmpty();
+    assertThat(catalog.nearMisses(Attributes.ofBus("virtio").with("device-id", 4)))
+        .extracting(NearMiss::rule)
+        .containsExactly(block, net);
   }
 
   @Test
