@@ -4,8 +4,10 @@ import dev.renga.console.Arguments;
 import dev.renga.console.Output;
 import dev.renga.console.Text;
 import dev.renga.devfs.InputEvent;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -16,6 +18,10 @@ import org.apache.felix.service.command.Descriptor;
 final class DevfsRead extends RengaCommand {
   private static final long DEFAULT_LENGTH = 256;
   private static final String INPUT_DEVICES = "/dev/input/";
+  private static final String CLOCKS = "/dev/rtc/";
+
+  /** A clock never ends: each read gives a line of this length. */
+  private static final long TIME_LENGTH = 31;
 
   DevfsRead(String name, Services services) {
     super(name, services);
@@ -46,13 +52,19 @@ final class DevfsRead extends RengaCommand {
     boolean exact = arguments.has(arguments.oneOf("--raw", "--out"));
     Output out = arguments.out();
     try (OpenDevice device = new OpenDevice(services, path, offset, timeout, out)) {
-      long wanted = length.orElse(exact && device.isDisk() ? device.room() : DEFAULT_LENGTH);
+      boolean oneTime = path.startsWith(CLOCKS) && length.isEmpty();
+      long usual = oneTime ? TIME_LENGTH : DEFAULT_LENGTH;
+      long wanted = length.orElse(exact && device.isDisk() ? device.room() : usual);
       OpenDevice.Copied copied;
       if (arguments.has("--out")) {
         copied = WholeFile.write(arguments.file("--out"), file -> copyTo(device, wanted, file));
         out.note("read " + Text.count(copied.bytes(), "byte") + " into " + arguments.file("--out"));
       } else if (exact) {
         copied = device.copy(wanted, promptly(out::write, out));
+      } else if (oneTime) {
+        ByteArrayOutputStream time = new ByteArrayOutputStream();
+        copied = device.copy(wanted, (bytes, count) -> time.write(bytes, 0, count));
+        out.line(time.toString(StandardCharsets.US_ASCII).strip());
       } else if (path.startsWith(INPUT_DEVICES)) {
         out.note("waiting for events; Ctrl-C or " + device.patience() + " of silence ends it");
         copied = device.copy(wanted, promptly(new EventPrinter(out), out));

@@ -294,6 +294,16 @@ class DevfsCommandsTest {
   }
 
   @Test
+  void clockIsReadOnceAndAsText() throws Exception {
+    String time = "2030-01-31T12:00:00.004211000Z\n";
+    console.publish(
+        "clock", "rtc/0", new Source(ByteBuffer.wrap(time.repeat(20).getBytes(UTF_8)), 0));
+    assertThat(console.run("devfs:read rtc/0")).isEqualTo(time);
+    assertThat(console.run("devfs:read rtc/0 --raw")).isEqualTo(time);
+    assertThat(console.run("devfs:read rtc/0 --raw --length 62")).isEqualTo(time.repeat(2));
+  }
+
+  @Test
   void readWhileSuspendedSaysThatItWaitsAndCarriesOn() throws Exception {
     console.run("power:suspend");
     console.session.put(Output.INTERACTIVE, true);
