@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.Process;
+import org.jline.reader.LineReader;
 import org.jline.terminal.Terminal;
 
 /**
@@ -135,6 +136,9 @@ public final class Output implements AutoCloseable {
       return Optional.empty();
     }
     flush();
+    if (session.get(".reader") instanceof LineReader console) {
+      return Optional.of(Question.ask(console, text.escape(prompt)));
+    }
     tell(text.escape(prompt));
     ByteArrayOutputStream answer = new ByteArrayOutputStream();
     InputStream keyboard = session.getKeyboard();

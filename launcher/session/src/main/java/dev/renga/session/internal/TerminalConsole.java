@@ -3,7 +3,6 @@ package dev.renga.session.internal;
 import dev.renga.session.link.Launch;
 import java.io.IOError;
 import java.io.IOException;
-import java.io.InputStream;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Optional;
@@ -18,7 +17,6 @@ import org.jline.reader.LineReaderBuilder;
 import org.jline.reader.UserInterruptException;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.TerminalBuilder;
-import org.jline.utils.NonBlockingInputStream;
 
 /** The console on a terminal: line editing, history and completion. */
 final class TerminalConsole {
@@ -107,11 +105,7 @@ final class TerminalConsole {
   }
 
   private Shell openShell() {
-    InputStream in =
-        terminal.input() instanceof NonBlockingInputStream keys
-            ? new Keyboard(keys)
-            : terminal.input();
-    Shell opened = shells.open(new Streams(in, terminal.output(), terminal.output()));
+    Shell opened = shells.open(new Streams(terminal.input(), terminal.output(), terminal.output()));
     opened.session().put(Shell.INTERACTIVE, true);
     GogoBuiltins.attach(opened.session(), terminal);
     return opened;
