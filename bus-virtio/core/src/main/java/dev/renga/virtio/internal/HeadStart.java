@@ -18,6 +18,9 @@ final class HeadStart {
   /** A notification that takes longer costs more than it saves, so many chains go without. */
   private static final long DEAR_NANOS = 15_000;
 
+  /** A few dear ones only mean that the device's CPU had halted, which is no time to stop. */
+  private static final int DEAR_FORGIVEN = 3;
+
   private static final int REST_AFTER_DEAR = 64;
 
   /** Tells the device to look at the queue. */
@@ -31,6 +34,7 @@ final class HeadStart {
   private boolean expected;
   private boolean timing;
   private long finishedAt;
+  private int dearInARow;
   private int resting;
 
   HeadStart(Doorbell doorbell, LongSupplier clock) {
@@ -48,7 +52,8 @@ final class HeadStart {
       long before = finishedAt;
       doorbell.ring();
       finishedAt = clock.getAsLong();
-      resting = finishedAt - before > DEAR_NANOS ? REST_AFTER_DEAR : 0;
+      dearInARow = finishedAt - before > DEAR_NANOS ? dearInARow + 1 : 0;
+      resting = dearInARow > DEAR_FORGIVEN ? REST_AFTER_DEAR : 0;
     }
   }
 

@@ -55,6 +55,15 @@ class HeadStartTest {
   }
 
   @Test
+  void oneDearNotificationStopsNothing() throws IOException {
+    finish(5, PROMPT);
+    ringNanos = SLOW;
+    finish(1, PROMPT);
+    ringNanos = PROMPT;
+    assertThat(finish(100, PROMPT)).isEqualTo(100);
+  }
+
+  @Test
   void dearNotificationsAreRareUntilTheyAreCheapAgain() throws IOException {
     ringNanos = SLOW;
     assertThat(finish(1000, PROMPT)).isBetween(1, 20);
