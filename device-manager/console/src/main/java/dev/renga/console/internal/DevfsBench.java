@@ -65,7 +65,8 @@ final class DevfsBench extends RengaCommand {
         long warmUpNanos =
             warmUp.isPresent()
                 ? reads.run(warmUp.get(), uncounted)
-                : WarmUp.untilCompiled(step -> reads.run(step, uncounted), WarmUp.compiler());
+                : WarmUp.untilCompiled(
+                    step -> reads.run(step, uncounted), reads::turns, WarmUp.compiler());
         double seconds = reads.run(time, latencies) / 1e9;
         if (latencies.count() == 0) {
           throw new CommandException(path + " finished no read in " + Arguments.format(time));

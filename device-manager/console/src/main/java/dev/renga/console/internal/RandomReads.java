@@ -16,6 +16,7 @@ final class RandomReads {
   private final SplittableRandom random = new SplittableRandom();
   private final int[] slots;
   private final long[] submittedAt;
+  private long turns;
 
   /** Starts the reads, each of a whole buffer, over the first {@code size} bytes of the disk. */
   RandomReads(BlockQueue queue, long size) throws IOException {
@@ -38,8 +39,14 @@ final class RandomReads {
     long elapsed = 0;
     while (elapsed < limit) {
       elapsed = turn(latencies) - start;
+      turns++;
     }
     return elapsed;
+  }
+
+  /** How many batches there have been. */
+  long turns() {
+    return turns;
   }
 
   /** Replaces the reads that have finished, and returns the time. */

@@ -20,6 +20,15 @@ final class WarmUp {
   /** So little compiling is the trickle that never ends. */
   private static final long TRICKLE_MILLIS = 10;
 
+  /**
+   * The JVM compiles by counts, and may rest for seconds before the next is reached. The last, for
+   * the outermost loop, is {@code Tier4BackEdgeThreshold} in {@code bin/renga}.
+   */
+  private static final long HOT_TURNS = 450_000;
+
+  /** Work whose turns take longer mostly waits, and would gain nothing. */
+  private static final long SLOW_TURN_NANOS = 100_000;
+
   /** What is to be measured. */
   @FunctionalInterface
   interface Work {
@@ -30,14 +39,17 @@ final class WarmUp {
   private WarmUp() {}
 
   /** Returns the nanoseconds that it took. */
-  static long untilCompiled(Work work, LongSupplier compilerMillis) throws IOException {
+  static long untilCompiled(Work work, LongSupplier turns, LongSupplier compilerMillis)
+      throws IOException {
     long elapsed = 0;
     long calmSince = 0;
     long millisThen = compilerMillis.getAsLong();
     while (elapsed - calmSince < CALM_NANOS && elapsed < MOST_NANOS) {
       elapsed += work.run(STEP);
       long millis = compilerMillis.getAsLong();
-      if (millis - millisThen > TRICKLE_MILLIS) {
+      long turned = turns.getAsLong();
+      boolean moreIsDue = turned < HOT_TURNS && elapsed < turned * SLOW_TURN_NANOS;
+      if (moreIsDue || millis - millisThen > TRICKLE_MILLIS) {
         millisThen = millis;
         calmSince = elapsed;
       }

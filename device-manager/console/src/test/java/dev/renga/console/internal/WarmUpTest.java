@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 
 class WarmUpTest {
   private long millis;
+  private long turnsPerMilli = 1;
 
   /** Takes the compiler's total as a function of the time, both in milliseconds. */
   private Duration warmUp(LongUnaryOperator compiled) throws IOException {
@@ -17,7 +18,15 @@ class WarmUpTest {
           millis += time.toMillis();
           return time.toNanos();
         };
-    return Duration.ofNanos(WarmUp.untilCompiled(work, () -> compiled.applyAsLong(millis)));
+    return Duration.ofNanos(
+        WarmUp.untilCompiled(
+            work, () -> millis * turnsPerMilli, () -> compiled.applyAsLong(millis)));
+  }
+
+  @Test
+  void fastWorkGoesOnUntilItsLoopIsHotThoughTheCompilerRests() throws IOException {
+    turnsPerMilli = 100;
+    assertThat(warmUp(now -> 0)).hasMillis(5400);
   }
 
   @Test
