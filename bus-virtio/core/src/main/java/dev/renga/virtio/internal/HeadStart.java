@@ -4,10 +4,12 @@ import java.io.IOException;
 import java.util.function.LongSupplier;
 
 /**
- * Notifies the device as soon as a lone chain is seen to finish, for a client that has been
- * answering each with the next. A device that is another process starts to fall asleep at that
- * moment. If its CPU has halted by the time of the real notification, waking it takes longer than a
- * whole request, and leaves the client late for the next one too.
+ * Notifies the device ahead of the next chain, for a client that has been answering each lone chain
+ * with the next. A device that is another process starts to fall asleep as the chain ends. If its
+ * CPU has halted by the time of the real notification, waking it takes longer than a whole request.
+ *
+ * <p>The best moment is while the device works on the chain, since the client only waits then. If
+ * that is not seen, or the chain takes long, the moment is the chain's end.
  *
  * <p>A device must tolerate a notification for nothing. Not thread-safe.
  */
@@ -33,6 +35,8 @@ final class HeadStart {
   private final LongSupplier clock;
   private boolean expected;
   private boolean timing;
+  private boolean rung;
+  private long rungAt;
   private long finishedAt;
   private int dearInARow;
   private int resting;
@@ -42,18 +46,25 @@ final class HeadStart {
     this.clock = clock;
   }
 
+  /** Whether it is worth finding out if the device has {@link #taken} the chain. */
+  boolean isEager() {
+    return expected && !rung && resting == 0;
+  }
+
+  /** The device is at work on the only chain in the ring. */
+  void taken() throws IOException {
+    ring(clock.getAsLong());
+  }
+
   /** The only chain in the ring has finished. */
   void finished() throws IOException {
     finishedAt = clock.getAsLong();
     timing = true;
     if (resting > 0) {
       resting--;
-    } else if (expected) {
-      long before = finishedAt;
-      doorbell.ring();
-      finishedAt = clock.getAsLong();
-      dearInARow = finishedAt - before > DEAR_NANOS ? dearInARow + 1 : 0;
-      resting = dearInARow > DEAR_FORGIVEN ? REST_AFTER_DEAR : 0;
+    } else if (expected && (!rung || finishedAt - rungAt > PROMPT_NANOS)) {
+      ring(finishedAt);
+      finishedAt = rungAt;
     }
   }
 
@@ -61,5 +72,14 @@ final class HeadStart {
   void kicking() {
     expected = timing && clock.getAsLong() - finishedAt < PROMPT_NANOS;
     timing = false;
+    rung = false;
+  }
+
+  private void ring(long now) throws IOException {
+    doorbell.ring();
+    rung = true;
+    rungAt = clock.getAsLong();
+    dearInARow = rungAt - now > DEAR_NANOS ? dearInARow + 1 : 0;
+    resting = dearInARow > DEAR_FORGIVEN ? REST_AFTER_DEAR : 0;
   }
 }

@@ -157,6 +157,8 @@ final class SharedRing implements SharedQueue {
       } finally {
         unlock();
       }
+    } else if (inFlight == 1 && headStart.isEager() && ring.seemsTaken()) {
+      headStart.taken();
     }
   }
 

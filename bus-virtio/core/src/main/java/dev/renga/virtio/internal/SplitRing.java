@@ -223,6 +223,11 @@ final class SplitRing implements Virtqueue, Virtqueue.Chain {
     return load(layout.usedIndex()) != (reaped & 0xffff);
   }
 
+  /** A hint for any thread: whether the device says that it has taken every published chain. */
+  boolean seemsTaken() {
+    return eventIndex && load(layout.availEvent()) == (published & 0xffff);
+  }
+
   @Override
   public int written() {
     return written;

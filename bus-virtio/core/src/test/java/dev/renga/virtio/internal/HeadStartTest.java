@@ -42,6 +42,20 @@ class HeadStartTest {
   }
 
   @Test
+  void oneGivenWhileTheDeviceWorksIsRepeatedOnlyAfterALongChain() throws IOException {
+    assertThat(headStart.isEager()).isFalse();
+    finish(5, PROMPT);
+    assertThat(headStart.isEager()).isTrue();
+    headStart.taken();
+    assertThat(headStart.isEager()).isFalse();
+    assertThat(finish(1, PROMPT)).isZero();
+
+    headStart.taken();
+    now += SLOW;
+    assertThat(finish(1, PROMPT)).isEqualTo(1);
+  }
+
+  @Test
   void aClientThatSlowsDownWastesOneNotification() throws IOException {
     finish(5, PROMPT);
     assertThat(finish(100, SLOW)).isEqualTo(1);
