@@ -9,6 +9,7 @@ import dev.renga.node.Attributes;
 import dev.renga.node.NodeSpec;
 import dev.renga.roster.Rule;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 class OneNodeOnlyTest {
@@ -56,6 +57,27 @@ class OneNodeOnlyTest {
       rig.settle();
       assertThat(rig.node("/z").driver()).contains("one");
       assertThat(rig.node("/a/card").state()).isEqualTo(NodeState.DECLINED);
+    }
+  }
+
+  @Test
+  void anOfferOfThePlacesHolderDoesNotReopenAnEarlierRefusal() {
+    try (Rig rig = Rig.start()) {
+      AtomicInteger refusals = new AtomicInteger();
+      rig.add(
+          oneOnly(),
+          context -> {
+            if (context.path().equals("/a") && context.optional(Runnable.class).isEmpty()) {
+              refusals.incrementAndGet();
+              throw new DeclinedException("no peer");
+            }
+            context.offer(Runnable.class, () -> {});
+          });
+      rig.manager().register(node("a", "card"));
+      rig.manager().register(node("z", "card"));
+      rig.settle();
+      assertThat(rig.node("/z").driver()).contains("one");
+      assertThat(refusals).hasValue(1);
     }
   }
 }

@@ -57,6 +57,14 @@ final class Places {
         : candidate.rule().options().getOrDefault(Match.ONE_OF, FREE);
   }
 
+  /** Whether the attachment, or one that it needs, has the place that the candidate needs. */
+  static boolean excludes(Candidate candidate, Attachment attachment) {
+    String place = of(candidate);
+    return !place.equals(FREE)
+        && attachment.withAllItNeeds().stream()
+            .anyMatch(needed -> of(needed.trial.candidate).equals(place));
+  }
+
   /** Takes in a node's present state. Returns false if its next step must wait for the sharing. */
   boolean note(Node node) {
     Wishes wishes = wishesOf(node);

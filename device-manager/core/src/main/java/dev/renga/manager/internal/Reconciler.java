@@ -128,7 +128,7 @@ final class Reconciler {
       return;
     }
     for (Trial trial : node.trials) {
-      if (engine.suppliers.haveChanged(node, trial.lookups)) {
+      if (engine.suppliers.haveChanged(node, trial, trial.lookups)) {
         engine.failures.forgive(trial);
       }
     }
@@ -139,7 +139,7 @@ final class Reconciler {
     boolean stays =
         sitting != null
             && sitting.trial.equals(rightful)
-            && !engine.suppliers.haveChanged(node, sitting.lookups);
+            && !engine.suppliers.haveChanged(node, sitting.trial, sitting.lookups);
     Trial toAttach =
         stays || rightful == null || rightful.outcome == NodeState.WAITING ? null : rightful;
     if (node.next != null && !(node.next.trial().equals(toAttach) && node.next.lease().isValid())) {

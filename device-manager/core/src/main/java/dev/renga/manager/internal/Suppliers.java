@@ -65,7 +65,7 @@ final class Suppliers {
     watched.computeIfAbsent(consumer.node, unused -> new HashSet<>(2)).add(wish);
     List<Long> seen = new ArrayList<>();
     Optional<T> found = Optional.empty();
-    for (Iterator<Attachment> offers = offersFor(wish, consumer.node).iterator();
+    for (Iterator<Attachment> offers = offersFor(wish, consumer.node, consumer.trial).iterator();
         found.isEmpty() && offers.hasNext(); ) {
       Attachment supplier = offers.next();
       seen.add(supplier.serial);
@@ -82,11 +82,11 @@ final class Suppliers {
     return found;
   }
 
-  /** Whether any of the node's look-ups would be answered differently now. */
-  boolean haveChanged(Node node, List<Lookup> lookups) {
+  /** Whether any of a driver's look-ups on the node would be answered differently now. */
+  boolean haveChanged(Node node, Trial trial, List<Lookup> lookups) {
     for (Lookup lookup : lookups) {
       long relevant = lookup.found ? lookup.seen.size() : Long.MAX_VALUE;
-      if (!offersFor(lookup.wish, node)
+      if (!offersFor(lookup.wish, node, trial)
           .limit(relevant)
           .map(offer -> offer.serial)
           .toList()
@@ -132,12 +132,16 @@ final class Suppliers {
     watchers.getOrDefault(new Wish("", type), Set.of()).forEach(revisit);
   }
 
-  /** A supplier that rests on the consumer is left out: taking it would detach it. */
-  private Stream<Attachment> offersFor(Wish wish, Node consumer) {
+  /**
+   * A supplier is left out if it rests on the consumer's node, or on the holder of the one place
+   * that the consumer's driver needs: attaching would detach it.
+   */
+  private Stream<Attachment> offersFor(Wish wish, Node consumer, Trial trial) {
     Map<String, Attachment> offers =
         byTypeAndPath.getOrDefault(wish.type, Collections.emptyNavigableMap());
     Stream<Attachment> named =
         wish.path.isEmpty() ? offers.values().stream() : Stream.ofNullable(offers.get(wish.path));
-    return named.filter(offer -> !offer.restsOn(consumer));
+    return named.filter(
+        offer -> !offer.restsOn(consumer) && !Places.excludes(trial.candidate, offer));
   }
 }
