@@ -130,6 +130,12 @@ public final class Output implements AutoCloseable {
     }
   }
 
+  /** Warns on this command's standard error. A logged warning would go to the instance's. */
+  public void warn(String warning) {
+    flush();
+    tell("renga: " + text.escape(warning) + "\n");
+  }
+
   /** Asks a person for a line. Empty where there is nobody to ask. */
   public Optional<String> ask(String prompt) throws IOException {
     if (!isInteractive()) {

@@ -131,6 +131,7 @@ class XfsIT extends ProgramCase {
                     + "\nab d--755 0 0\nplanted"
                     + file
                     + "$\n$\n",
+                "odd d--755 0 0\npipe p--644 0 0\n$\n",
                 "slash d--755 0 0\nxxxplanted" + file + "$\n"));
     edit(
         image,
@@ -140,6 +141,7 @@ class XfsIT extends ProgramCase {
         "write u.sfdir3.list[1].name \"aa\"",
         "path /slash",
         "write -c u.sfdir3.list[0].name \"../planted\"");
+    Files.write(folder.resolve("data.img"), new byte[1 << 20]);
     Running daemon = renga.daemon("--machine", "none");
     assertThat(renga.ctl("lb -s").succeeded())
         .containsPattern("(Installed|Resolved).*dev.renga.xfs");
@@ -162,12 +164,18 @@ class XfsIT extends ProgramCase {
     renga.ctl("fs:get v4.img/good/sparse text").saidOneLine(1, "text exists");
     renga.ctl("fs:get v4.img/twice").saidOneLine(1, "aa exists");
     renga.ctl("fs:get v4.img/slash").saidOneLine(1, "XFS block", "name is impossible");
+    renga.ctl("fs:get v4.img/odd").saidOneLine(0, "/odd/pipe", "left out");
+    renga.ctl("fs:ls data.img").saidOneLine(1, "renga: data.img holds no file system");
     assertThat(outside).isEmptyDirectory();
     assertThat(folder.resolve("planted")).doesNotExist();
     assertThat(text).hasContent("text");
 
-    renga.ctl("disk:label v4.img boot").succeeded();
-    daemon.signal("TERM").awaitExit().succeeded();
+    renga.ctl("disk:label v4.img boot; disk:unregister v4.img").succeeded();
     assertThat(edit(image, "label")).contains("\"boot\"").doesNotContain("differs");
+
+    edit(image, "sb 0", "write logstart 0");
+    renga.ctl("fs:ls v4.img").saidOneLine(0, "v4.img: the XFS log is on another device");
+    renga.ctl("fs:mount v4.img v").saidOneLine(0, "v4.img: the XFS log is on another device");
+    daemon.signal("TERM").awaitExit().succeeded();
   }
 }

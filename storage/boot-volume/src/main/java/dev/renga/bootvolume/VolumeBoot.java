@@ -95,7 +95,9 @@ public final class VolumeBoot {
       // A disk that is not up yet may bear the label too.
       throw new IOException("the tree has not settled in " + SETTLE_LIMIT.toSeconds() + " s");
     }
-    Mount mount = mounts.mount(find(label).path(), label.replace('/', '_'));
+    Partition volume = find(label);
+    Mount mount = mounts.mount(volume.path(), label.replace('/', '_'));
+    volume.problems().forEach(problem -> LOG.log(Level.WARNING, volume.path() + ": " + problem));
     depot.fill(mount.fileSystem());
     manager.settle(SETTLE_LIMIT);
   }

@@ -67,7 +67,7 @@ final class DriverSetInfo extends RengaCommand {
     services.settle();
     List<String> above = addOns.read(jar, AddOns.Place.BOTH).attributes();
     if (place == AddOns.Place.MANIFEST && !above.isEmpty()) {
-      arguments.out().note("its attributes still come first: " + String.join(", ", above));
+      arguments.out().warn("its attributes still come first: " + String.join(", ", above));
     }
   }
 

@@ -48,7 +48,7 @@ final class Mounted implements Mount {
     try {
       mount.mountWith(mount.claim().orElseThrow(() -> mount.noFileSystem(partition)));
       for (String problem : partition.problems()) {
-        LOG.log(Level.WARNING, partition.path() + ": " + problem);
+        LOG.log(Level.INFO, partition.path() + ": " + problem);
       }
       return mount;
     } catch (IOException | RuntimeException e) {

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNull;
 import dev.renga.console.CommandException;
 import dev.renga.console.Output;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -30,7 +29,6 @@ import java.util.Set;
  */
 final class Extraction {
   private static final int DEEPEST = 256;
-  private static final System.Logger LOG = System.getLogger(Extraction.class.getName());
 
   private final Output out;
   private final Set<Object> folders = new HashSet<>();
@@ -66,9 +64,7 @@ final class Extraction {
     if (attributes.isSymbolicLink()) {
       Files.createSymbolicLink(target, onHost(source.read(Files::readSymbolicLink)));
     } else if (attributes.isOther()) {
-      LOG.log(
-          Level.WARNING,
-          out.text().escape(source.path() + " is a device, pipe or socket, and was left out"));
+      out.warn(source.path() + " is a device, pipe or socket, and was left out");
     } else {
       if (attributes.isRegularFile()) {
         copyBytes(source, attributes.size(), target);
@@ -146,9 +142,7 @@ final class Extraction {
         Files.setAttribute(target, "user:" + attribute.getKey(), attribute.getValue());
       } catch (IOException | UnsupportedOperationException e) {
         if (!hasLostAttributes) {
-          LOG.log(
-              Level.WARNING,
-              out.text().escape("not all extended attributes were kept: " + e.getMessage()));
+          out.warn("not all extended attributes were kept: " + e.getMessage());
         }
         hasLostAttributes = true;
       }

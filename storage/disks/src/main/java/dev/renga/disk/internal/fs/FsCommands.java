@@ -76,7 +76,12 @@ public final class FsCommands extends Commands {
       throws IOException {
     Address address = Address.of(disks, arguments, "DEVICE");
     String number = address.number() == 0 ? "" : ":" + address.number();
-    table.mount(address.path() + number, arguments.text("NAME"));
+    Mount mount = table.mount(address.path() + number, arguments.text("NAME"));
+    warnOfProblems(mount, arguments.text("DEVICE"), arguments);
+  }
+
+  private void warnOfProblems(Mount mount, String typed, Arguments arguments) {
+    problems(mount).forEach(problem -> arguments.out().warn(typed + ": " + problem));
   }
 
   private List<String> problems(Mount mount) {
@@ -205,6 +210,7 @@ public final class FsCommands extends Commands {
 
   private void at(Arguments arguments, Place.Visitor action) throws IOException {
     try (Operand operand = Operand.of(arguments.text(PLACE), arguments.folder(), table, disks)) {
+      operand.ownMount().ifPresent(mount -> warnOfProblems(mount, operand.volume(), arguments));
       try {
         action.visit(operand.place());
       } catch (InterruptedIOException e) {

@@ -10,6 +10,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,6 +20,8 @@ import java.util.regex.Pattern;
  */
 final class Operand implements Closeable {
   private static final Pattern SPELLED = Pattern.compile("\\\\(n|t|u[0-9a-fA-F]{4})");
+  private static final Pattern FILE_DEVICE =
+      Pattern.compile("/dev/disk/virtual/files/[0-9]+/(raw|[0-9]+)");
 
   private final NamedMounts table;
   private final Mount mount;
@@ -49,11 +52,31 @@ final class Operand implements Closeable {
       if (devices.contains(device)) {
         return new Operand(table, table.open(device), true, typed, split);
       } else if (Files.isRegularFile(folder.resolve(start.replaceFirst(":[0-9]+$", "")))) {
-        return new Operand(table, table.open(folder.resolve(start).toString()), true, typed, split);
+        return new Operand(table, openImage(table, folder, start), true, typed, split);
       }
     }
     throw new Names("mount, device or image file", "fs:mounts", table.mounts().keySet())
         .unknown(name.isEmpty() ? typed : name);
+  }
+
+  /** The file's device is gone by the time that an error is read, so that names the file. */
+  private static Mount openImage(NamedMounts table, Path folder, String typed) throws IOException {
+    try {
+      return table.open(folder.resolve(typed).toString());
+    } catch (IOException e) {
+      String file = Matcher.quoteReplacement(typed.replaceFirst(":[0-9]+$", ""));
+      Matcher devices = FILE_DEVICE.matcher(String.valueOf(e.getMessage()));
+      if (!devices.find()) {
+        throw e;
+      }
+      throw new IOException(
+          devices.replaceAll(found -> found.group(1).equals("raw") ? file : file + ":$1"), e);
+    }
+  }
+
+  /** The mount, if it was made for this operand. */
+  Optional<Mount> ownMount() {
+    return isTemporary ? Optional.of(mount) : Optional.empty();
   }
 
   /** A name that cannot be typed may be spelled as listings show it. */
