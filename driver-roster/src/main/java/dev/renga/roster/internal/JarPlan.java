@@ -1,9 +1,13 @@
 package dev.renga.roster.internal;
 
 import dev.renga.node.Attributes;
+import dev.renga.roster.AddOnInfo;
+import dev.renga.roster.AddOns;
 import dev.renga.roster.Candidate;
 import dev.renga.roster.Plan;
 import dev.renga.roster.Rule;
+import dev.renga.roster.internal.addon.AddOnFiles;
+import dev.renga.roster.internal.addon.Overrides;
 import dev.renga.roster.internal.content.BundleFile;
 import dev.renga.roster.internal.content.Clauses;
 import dev.renga.roster.internal.content.Needs;
@@ -19,7 +23,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import org.osgi.framework.Bundle;
 
-/** A copy of the catalog with one more jar in it. */
+/** A copy of the catalog with one more jar in it, attributes included. */
 record JarPlan(
     String symbolicName,
     String version,
@@ -30,8 +34,11 @@ record JarPlan(
     implements Plan {
   static Plan of(Shared shared, Path jar) throws IOException {
     BundleFile file;
+    Optional<BundleFile> applied;
     try {
-      file = BundleFile.read(jar);
+      BundleFile own = BundleFile.read(jar);
+      applied = Overrides.applied(jar);
+      file = applied.orElse(own);
     } catch (IOException unusable) {
       throw new IOException("cannot plan " + jar + ": " + Words.reason(unusable), unusable);
     }
@@ -40,6 +47,10 @@ record JarPlan(
     List<String> problems = new ArrayList<>(clauses.problems());
     List<String> unmet = Needs.unmet(shared.wiring(), file.resource());
     problems.addAll(unmet);
+    if (applied.isPresent()) {
+      problems.add("its attributes count here and in drivers/, but not for install or update");
+    }
+    AddOnInfo info = new AddOnFiles(shared.context()).read(jar, AddOns.Place.BOTH);
 
     Optional<Long> replaced = file.installedTwin(shared.context()).map(Bundle::getBundleId);
     Catalog catalog = shared.catalog().copy();
@@ -50,7 +61,9 @@ record JarPlan(
             file.symbolicName(),
             clauses.compiled(),
             Optional.of(Shared.newProvider(RuleSource.NO_BUNDLE, version)),
-            unmet.isEmpty() ? Optional.empty() : Optional.of("its bundle would not resolve")));
+            unmet.isEmpty() ? Optional.empty() : Optional.of("its bundle would not resolve"),
+            info.signature(),
+            info.flags().reach()));
     return new JarPlan(
         file.symbolicName(),
         version,

@@ -6,6 +6,7 @@ import dev.renga.itests.fixture.Jars;
 import dev.renga.testkit.OutsideProgram;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** {@code driver:info} and {@code driver:set-info}, beside setfattr, getfattr and jarsigner. */
@@ -40,5 +41,17 @@ class AddOnInfoIT extends ProgramCase {
         .contains("one node only for the bundle test.card 1.0.0, and /", "comes first");
     assertThat(renga.ctl("driver:info " + jar + " --device entropy --json").succeeded())
         .contains("\"supports\":false", "\"isSupported\":true", "\"attach\":\"single\"");
+
+    Path loose = folder.resolve("loose.jar");
+    Files.copy(Jars.scripted("loose", "1", "bus=virtio;device-id=78", "plain"), loose);
+    String change = "driver:set-info " + loose + " --rules 'bus=virtio; score=300' --flags single";
+    assertThat(renga.ctl(change + " --to attributes; driver:plan " + loose).succeeded())
+        .containsOnlyOnce("-> loose")
+        .contains("takes one node only", "not for install or update");
+    for (String command :
+        List.of("install " + loose, "update test.loose", "update test.loose " + loose)) {
+      renga.ctl(command).saidOneLine(0, "the attributes of " + loose + " are left out");
+    }
+    renga.ctl(change + "; update test.loose").succeeded();
   }
 }

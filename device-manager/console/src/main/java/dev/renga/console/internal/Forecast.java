@@ -1,5 +1,6 @@
 package dev.renga.console.internal;
 
+import dev.renga.driver.Match;
 import dev.renga.manager.Attempt;
 import dev.renga.manager.NodeInfo;
 import dev.renga.manager.NodeState;
@@ -8,8 +9,11 @@ import dev.renga.roster.Candidate;
 import dev.renga.roster.Plan;
 import dev.renga.roster.Roster;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -35,7 +39,19 @@ final class Forecast {
   private final List<Change> changes = new ArrayList<>();
   private final List<Unmoved> unmoved = new ArrayList<>();
 
+  /** By place that one node alone can hold, the path of the node that would. */
+  private final Map<String, String> holders = new HashMap<>();
+
   Forecast(Tree tree, Roster roster, Plan plan) {
+    List<NodeInfo> byPath =
+        tree.all().stream().sorted(Comparator.comparing(NodeInfo::path)).toList();
+    for (NodeInfo node : byPath) {
+      if (node.mode() == NodeSpec.Mode.SINGLE_DRIVER) {
+        winner(node, vacant(node, tree.eligible(node, plan.candidates(node.attributes()))))
+            .flatMap(Forecast::place)
+            .ifPresent(place -> holders.put(place, node.path()));
+      }
+    }
     for (NodeInfo node : tree.all()) {
       List<Candidate> before = tree.eligible(node, roster.candidates(node.attributes()));
       List<Candidate> after = tree.eligible(node, plan.candidates(node.attributes()));
@@ -72,7 +88,7 @@ final class Forecast {
   private void compare(NodeInfo node, List<Candidate> before, List<Candidate> after) {
     boolean probed = node.mode() != NodeSpec.Mode.DISABLED && node.mode() != NodeSpec.Mode.BROKEN;
     Optional<Candidate> from = winner(node, before);
-    Optional<Candidate> to = winner(node, after);
+    Optional<Candidate> to = winner(node, vacant(node, after));
     boolean same =
         from.map(old -> to.isPresent() && Story.isSameCode(old, to.get())).orElse(to.isEmpty());
     if (probed && !same) {
@@ -82,7 +98,7 @@ final class Forecast {
     after.stream()
         .filter(candidate -> before.stream().noneMatch(old -> Story.isSameCode(old, candidate)))
         .findFirst()
-        .map(fresh -> probed ? whyNot(fresh, to) : Words.status(node))
+        .map(fresh -> probed ? whyNot(node, fresh, to) : Words.status(node))
         .ifPresent(reason -> unmoved.add(new Unmoved(node.path(), reason)));
   }
 
@@ -93,13 +109,31 @@ final class Forecast {
     return from.isEmpty() ? Kind.ATTACH : to.isEmpty() ? Kind.DETACH : Kind.REPLACE;
   }
 
-  private static String whyNot(Candidate fresh, Optional<Candidate> winner) {
+  private String whyNot(NodeInfo node, Candidate fresh, Optional<Candidate> winner) {
     if (!fresh.isUsable()) {
       return Words.driver(fresh) + " cannot be used: " + fresh.obstacle().orElseThrow();
+    }
+    Optional<String> rival = rival(node, fresh);
+    if (rival.isPresent()) {
+      return Words.driver(fresh) + " takes one node only, which would be " + rival.get();
     }
     return winner
         .map(best -> Words.driver(best) + " ranks higher by " + Story.difference(best, fresh))
         .orElse("a rule leaves it empty");
+  }
+
+  private static Optional<String> place(Candidate candidate) {
+    return Optional.ofNullable(candidate.rule().options().get(Match.ONE_OF))
+        .filter(place -> !place.isEmpty() && candidate.driver().isPresent());
+  }
+
+  /** The earlier node that would have the candidate's one place. */
+  private Optional<String> rival(NodeInfo node, Candidate candidate) {
+    return place(candidate).map(holders::get).filter(path -> path.compareTo(node.path()) < 0);
+  }
+
+  private List<Candidate> vacant(NodeInfo node, List<Candidate> candidates) {
+    return candidates.stream().filter(candidate -> rival(node, candidate).isEmpty()).toList();
   }
 
   /** The best candidate that has not already declined the node or failed on it. */

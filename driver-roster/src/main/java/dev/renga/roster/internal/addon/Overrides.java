@@ -2,12 +2,14 @@ package dev.renga.roster.internal.addon;
 
 import dev.renga.attribute.TypedValue;
 import dev.renga.roster.AddOns;
+import dev.renga.roster.internal.content.BundleFile;
 import dev.renga.roster.internal.files.Jars;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.function.Consumer;
 import java.util.jar.Manifest;
@@ -51,6 +53,20 @@ public final class Overrides {
           Fields.toManifest(both.fields(), manifest);
           Fields.put(manifest, Fields.APPLIED_HEADER, names);
         });
+  }
+
+  /** The manifest that a {@link #snapshot} would have, if the file's attributes change it. */
+  public static Optional<BundleFile> applied(Path file) throws IOException {
+    if (Fields.ofAttributes(file).isEmpty()) {
+      return Optional.empty();
+    }
+    Path copy = Files.createTempFile("renga", ".jar");
+    try {
+      snapshot(file, copy);
+      return areIn(copy) ? Optional.of(BundleFile.read(copy)) : Optional.empty();
+    } finally {
+      Files.deleteIfExists(copy);
+    }
   }
 
   /** Whether attributes have changed the manifest of a copy. */

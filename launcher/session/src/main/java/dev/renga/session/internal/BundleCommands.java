@@ -102,6 +102,7 @@ public final class BundleCommands {
   public void update(@Descriptor("bundle") String name) throws BundleException {
     Bundle bundle = updatable(name);
     change("update", bundle, () -> drivers.update(bundle, bundle::update));
+    BundleSource.ofLocation(bundle.getLocation()).ifPresent(drivers::warnOfAttributes);
   }
 
   /** Updates a bundle from a file or URL. */
@@ -116,9 +117,11 @@ public final class BundleCommands {
         "update",
         bundle,
         () -> {
-          try (InputStream jar = BundleSource.of(source, session.currentDir()).open()) {
+          BundleSource from = BundleSource.of(source, session.currentDir());
+          try (InputStream jar = from.open()) {
             drivers.update(bundle, () -> bundle.update(jar));
           }
+          drivers.warnOfAttributes(from);
         });
   }
 
@@ -147,7 +150,9 @@ public final class BundleCommands {
     try {
       BundleSource source = BundleSource.of(name, session.currentDir());
       try (InputStream jar = source.open()) {
-        return context.installBundle(source.location(), jar);
+        Bundle bundle = context.installBundle(source.location(), jar);
+        drivers.warnOfAttributes(source);
+        return bundle;
       }
     } catch (BundleException | IOException | IllegalArgumentException e) {
       throw failure("install " + name, e);

@@ -6,6 +6,7 @@ import java.net.URI;
 import java.net.URLConnection;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.jar.JarFile;
 import java.util.jar.Manifest;
 import java.util.zip.ZipException;
@@ -31,6 +32,17 @@ record BundleSource(String location, @Nullable Path file) {
     }
     URI uri = URI.create(text.replace(" ", "%20"));
     return local(folder.resolve(uri.isOpaque() ? uri.getSchemeSpecificPart() : uri.getPath()));
+  }
+
+  /** The file that an installed bundle's location names, if it names one. */
+  static Optional<BundleSource> ofLocation(String location) {
+    try {
+      return location.startsWith("file:/")
+          ? Optional.of(of(location, Path.of("")))
+          : Optional.empty();
+    } catch (IllegalArgumentException noUri) {
+      return Optional.empty();
+    }
   }
 
   private static BundleSource local(Path file) {

@@ -1,9 +1,14 @@
 package dev.renga.session.internal;
 
 import dev.renga.manager.DeviceManager;
+import dev.renga.roster.AddOnInfo;
+import dev.renga.roster.AddOns;
 import dev.renga.roster.DriverInfo;
 import dev.renga.roster.Roster;
+import dev.renga.session.link.Lines;
 import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -15,6 +20,8 @@ import org.osgi.framework.SynchronousBundleListener;
 
 /** What the bundle commands need of the roster, where there is one. */
 final class DriverChanges {
+  private static final System.Logger LOG = System.getLogger(DriverChanges.class.getName());
+
   private final BundleContext context;
 
   DriverChanges(BundleContext context) {
@@ -69,6 +76,39 @@ final class DriverChanges {
     } catch (BundleException e) {
       return Optional.of(e);
     }
+  }
+
+  /** The framework takes a file's bytes alone, so this warns if its attributes say otherwise. */
+  void warnOfAttributes(BundleSource source) {
+    Path file = source.file();
+    Optional<AddOns> addOns = service(Roster.class).map(Roster::addOns);
+    if (file == null || addOns.isEmpty()) {
+      return;
+    }
+    try {
+      AddOnInfo both = addOns.get().read(file, AddOns.Place.BOTH);
+      if (!both.attributes().isEmpty()
+          && !fields(both).equals(fields(addOns.get().read(file, AddOns.Place.MANIFEST)))) {
+        // The command's own standard error, which a logged warning would not reach.
+        System.err.println(
+            Lines.forUser(
+                "the attributes of "
+                    + file
+                    + " are left out: install and update read the manifest alone, and only drivers/ heeds both"));
+      }
+    } catch (IOException unreadable) {
+      LOG.log(Level.INFO, "cannot look at the attributes of " + file, unreadable);
+    }
+  }
+
+  private static List<Object> fields(AddOnInfo info) {
+    return List.of(
+        info.signature(),
+        info.rules(),
+        info.flags(),
+        info.version(),
+        info.suiteVersion(),
+        info.icons());
   }
 
   /** What the roster has found the bundle to lack, in plainer words than the resolver's. */
