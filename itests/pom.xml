@@ -134,6 +134,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <forkCount>2</forkCount>
+          <!-- The long upgrade tests start early, so that neither fork waits for the other. -->
+          <runOrder>reversealphabetical</runOrder>
           <forkedProcessTimeoutInSeconds>1200</forkedProcessTimeoutInSeconds>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
