@@ -1,10 +1,13 @@
 package dev.renga.xfs;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.renga.cache.BlockCache;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SeekableByteChannel;
@@ -21,6 +24,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -160,5 +164,31 @@ class FileSystemTest {
       assertThatThrownBy(() -> Files.size(other.getPath("d")))
           .isInstanceOf(ClosedFileSystemException.class);
     }
+  }
+
+  @Test
+  void aCacheClosesOnlyOnceAReaderHasLetGoOfItsBlock() throws IOException {
+    AtomicReference<FileSystem> other = new AtomicReference<>(files);
+    List<List<String>> heldAtClose = new ArrayList<>();
+    other.set(
+        image.mountThrough(
+            cache ->
+                (BlockCache)
+                    Proxy.newProxyInstance(
+                        BlockCache.class.getClassLoader(),
+                        new Class<?>[] {BlockCache.class},
+                        (proxy, method, arguments) -> {
+                          if (method.getName().equals("close")) {
+                            heldAtClose.add(cache.holds());
+                          }
+                          Object result = method.invoke(cache, arguments);
+                          if (method.getName().equals("get")) {
+                            requireNonNull(other.get()).close();
+                          }
+                          return result;
+                        })));
+    Path file = requireNonNull(other.get()).getPath("d/a.jar");
+    assertThatThrownBy(() -> Files.size(file)).isInstanceOf(ClosedFileSystemException.class);
+    assertThat(heldAtClose).isNotEmpty().allMatch(List::isEmpty);
   }
 }

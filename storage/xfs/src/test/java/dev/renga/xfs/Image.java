@@ -24,6 +24,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -60,6 +61,11 @@ final class Image implements Medium, BlockDevice, AutoCloseable {
 
   FileSystem mount() throws IOException {
     return xfs.mount(handle);
+  }
+
+  FileSystem mountThrough(UnaryOperator<BlockCache> wrapper) throws IOException {
+    return new Xfs((device, size, name) -> wrapper.apply(openCache(device, size, name)))
+        .mount(handle);
   }
 
   List<String> problems() throws IOException {

@@ -9,6 +9,8 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.ClosedFileSystemException;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * A mounted volume. Blocks are copied out of the cache, so none is held between calls. Thread-safe.
@@ -20,7 +22,10 @@ public final class Volume implements Closeable {
 
   final Superblock superblock;
   private final BlockCache cache;
-  private volatile boolean closed;
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  /** The mount until it closes, and each reader of a block. The last one closes the cache. */
+  private final AtomicInteger users = new AtomicInteger(1);
 
   // The row of small files that is being read, in blocks of the device. Guarded by this.
   private long rowStart;
@@ -82,11 +87,23 @@ public final class Volume implements Closeable {
   }
 
   void copy(long block, int offset, int length, ByteBuffer into) throws IOException {
-    try (Block held = cache.get(superblock.onDevice(block))) {
-      into.put(into.position(), held.bytes(), offset, length).position(into.position() + length);
-    } catch (IllegalStateException | IOException e) {
+    users.incrementAndGet();
+    try {
+      checkOpen();
+      try (Block held = cache.get(superblock.onDevice(block))) {
+        into.put(into.position(), held.bytes(), offset, length).position(into.position() + length);
+      }
+    } catch (IOException e) {
       checkOpen();
       throw e;
+    } finally {
+      leave();
+    }
+  }
+
+  private void leave() throws IOException {
+    if (users.decrementAndGet() == 0) {
+      cache.close();
     }
   }
 
@@ -146,19 +163,21 @@ public final class Volume implements Closeable {
 
   /** Whether it has not been closed. */
   public boolean isOpen() {
-    return !closed;
+    return !closed.get();
   }
 
   /** Throws {@link ClosedFileSystemException} if it has been closed. */
   public void checkOpen() {
-    if (closed) {
+    if (closed.get()) {
       throw new ClosedFileSystemException();
     }
   }
 
   @Override
   public void close() throws IOException {
-    closed = true;
-    cache.close();
+    // It cannot wait for readers, as one may be waiting for the driver that is being replaced.
+    if (closed.compareAndSet(false, true)) {
+      leave();
+    }
   }
 }
