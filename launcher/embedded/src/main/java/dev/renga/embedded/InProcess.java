@@ -28,6 +28,8 @@ import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleException;
 import org.osgi.framework.Constants;
 import org.osgi.framework.FrameworkEvent;
+import org.osgi.framework.InvalidSyntaxException;
+import org.osgi.framework.ServiceReference;
 
 /**
  * A distribution's bundles, without the console, in a Felix inside this JVM. The API comes from the
@@ -116,8 +118,13 @@ public class InProcess implements AutoCloseable {
 
   /** The service that is registered under a type now. */
   public final <T> T service(Class<T> type) {
-    return context()
-        .getService(requireNonNull(context().getServiceReference(type), type.getName()));
+    try {
+      // Of a service's other types, the class path may have copies that the framework would mind.
+      ServiceReference<?>[] all = context().getAllServiceReferences(type.getName(), null);
+      return type.cast(context().getService(requireNonNull(all, type.getName())[0]));
+    } catch (InvalidSyntaxException impossible) {
+      throw new AssertionError("there is no filter", impossible);
+    }
   }
 
   private <T> T lasting(Class<T> type) {
