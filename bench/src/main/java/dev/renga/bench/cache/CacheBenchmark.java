@@ -67,8 +67,17 @@ public final class CacheBenchmark implements Benchmark {
       bench.compare("cached read", rates[0], rates[1], "blocks/s", Target.atLeast(3));
       bench.note("with the block copied out: ratio " + Bench.figure(rates[2] / rates[1]));
 
+      // The disk is four times the budget, so no scan finds a block of the one before.
       double[] scans = warmMedians(bench, List.of(() -> scan(cache), () -> scan(disk)));
       bench.compare("prefetched scan", scans[0], scans[1], "MiB/s", Target.atLeast(0.8));
+      Callable<Double> fromEmpty =
+          () -> {
+            cache.discard(0, BLOCKS);
+            return scan(cache);
+          };
+      scans = warmMedians(bench, List.of(fromEmpty, () -> scan(disk)));
+      bench.note(
+          "while the cache first takes its memory: ratio " + Bench.figure(scans[0] / scans[1]));
     }
   }
 
@@ -100,7 +109,6 @@ public final class CacheBenchmark implements Benchmark {
   }
 
   private static double scan(BlockCache cache) throws IOException {
-    cache.discard(0, BLOCKS);
     long start = System.nanoTime();
     for (long block = 0; block < BLOCKS; block++) {
       if (block % RUN == 0) {

@@ -18,7 +18,7 @@ final class Store {
   /** About what an entry takes beside its bytes. */
   private static final int OVERHEAD = 192;
 
-  private static final int SPARE_BYTES = 1 << 20;
+  private static final int SPARE_BYTES = 4 << 20;
 
   final NavigableMap<Long, Entry> dirty = new TreeMap<>();
   private final Pool pool;
