@@ -70,14 +70,6 @@ public final class CacheBenchmark implements Benchmark {
       // The disk is four times the budget, so no scan finds a block of the one before.
       double[] scans = warmMedians(bench, List.of(() -> scan(cache), () -> scan(disk)));
       bench.compare("prefetched scan", scans[0], scans[1], "MiB/s", Target.atLeast(0.8));
-      Callable<Double> fromEmpty =
-          () -> {
-            cache.discard(0, BLOCKS);
-            return scan(cache);
-          };
-      scans = warmMedians(bench, List.of(fromEmpty, () -> scan(disk)));
-      bench.note(
-          "while the cache first takes its memory: ratio " + Bench.figure(scans[0] / scans[1]));
     }
   }
 

@@ -272,7 +272,7 @@ final class Cache implements BlockCache {
                   "cannot discard " + nameOf(entry.number) + ": it is held or in a transaction");
             }
           }
-          entries.forEach(store::remove);
+          entries.forEach(store::recycle);
         });
   }
 
@@ -322,7 +322,7 @@ final class Cache implements BlockCache {
       synchronized (store) {
         for (Entry entry : store.all()) {
           store.charge(entry.stable == null ? 0 : -1);
-          store.remove(entry);
+          store.recycle(entry);
         }
         transactions.clear();
         store.notifyAll();

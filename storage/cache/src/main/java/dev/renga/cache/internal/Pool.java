@@ -21,6 +21,7 @@ public final class Pool implements BlockCaches, AutoCloseable {
   static final System.Logger LOG = System.getLogger(Pool.class.getName());
 
   final AtomicLong used = new AtomicLong();
+  final Spares spares = new Spares();
   final AtomicLong transactionIds = new AtomicLong();
   final ExecutorService threads = Executors.newCachedThreadPool(Pool::daemon);
   private final ScheduledExecutorService clock =
@@ -54,6 +55,7 @@ public final class Pool implements BlockCaches, AutoCloseable {
     ticks.cancel(false);
     ticks = schedule(next);
     evictFor(0);
+    spares.clear();
   }
 
   Settings settings() {

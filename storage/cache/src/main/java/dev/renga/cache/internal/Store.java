@@ -1,7 +1,5 @@
 package dev.renga.cache.internal;
 
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,17 +16,12 @@ final class Store {
   /** About what an entry takes beside its bytes. */
   private static final int OVERHEAD = 192;
 
-  private static final int SPARE_BYTES = 4 << 20;
-
   final NavigableMap<Long, Entry> dirty = new TreeMap<>();
   private final Pool pool;
   private final int blockSize;
 
   /** In the order in which the clock comes to them. */
   private final Map<Long, Entry> entries = new LinkedHashMap<>();
-
-  /** The arrays of evicted blocks, so that a scan gives the collector no work. */
-  private final Deque<byte[]> spare = new ArrayDeque<>();
 
   private final AtomicLong bytes = new AtomicLong();
 
@@ -67,7 +60,7 @@ final class Store {
 
   /** An array of a block's size, with anything in it. */
   byte[] array() {
-    return spare.isEmpty() ? new byte[blockSize] : spare.pop();
+    return pool.spares.take(blockSize);
   }
 
   /** Makes a block's present bytes the ones to write. */
@@ -84,6 +77,15 @@ final class Store {
       dirty.remove(entry.number);
       charge(-1);
     }
+  }
+
+  /** Removes an entry, and has its array used again if nobody can be using it. */
+  void recycle(Entry entry) {
+    byte[] array = entry.bytes();
+    if (array != null && !entry.removed && entry.isIdle()) {
+      pool.spares.give(array);
+    }
+    remove(entry);
   }
 
   /** The entries, without those whose bytes the JVM has taken. */
@@ -115,11 +117,7 @@ final class Store {
       }
       Entry oldest = entries.values().iterator().next();
       if (oldest.isIdle() && oldest.uses <= 1) {
-        byte[] array = oldest.bytes();
-        if (array != null && spare.size() < SPARE_BYTES / blockSize) {
-          spare.push(array);
-        }
-        remove(oldest);
+        recycle(oldest);
       } else {
         oldest.uses = Math.min(oldest.uses, 1);
         entries.remove(oldest.number);
@@ -132,6 +130,6 @@ final class Store {
   /** Drops every idle block. Takes the monitor itself. */
   synchronized void trim() {
     evictWhile(() -> true);
-    spare.clear();
+    pool.spares.clear();
   }
 }
