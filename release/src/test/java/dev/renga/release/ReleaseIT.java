@@ -30,7 +30,7 @@ class ReleaseIT {
   private static final String IN_KARAF =
       "javax?\\..*|jdk\\.net|sun\\.misc|org\\.(xml|w3c|slf4j|jline).*|org\\.apache\\.felix\\.service\\..*"
           + "|org\\.osgi\\.(dto|framework|resource|util\\.tracker).*"
-          + "|org\\.osgi\\.service\\.(cm|condition|event|log|metatype|resolver|url).*";
+          + "|org\\.osgi\\.service\\.(cm|event|log|metatype|resolver|url).*";
 
   private static Parameters header(Attributes bundle, String name) {
     return new Parameters(bundle.getValue(name));

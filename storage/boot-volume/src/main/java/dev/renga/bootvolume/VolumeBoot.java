@@ -87,6 +87,10 @@ public final class VolumeBoot {
           Condition.class, Condition.INSTANCE, FrameworkUtil.asDictionary(outcome));
     } catch (IllegalStateException stopped) {
       LOG.log(Level.DEBUG, "stopped before the boot volume was in", stopped);
+    } catch (NoClassDefFoundError noConditions) {
+      if (outcome.containsKey(FAILURE)) {
+        LOG.log(Level.WARNING, outcome.get(FAILURE));
+      }
     }
   }
 
